@@ -7,8 +7,10 @@ at one node whose tensors may be averaged. Tensors are xx, yy, zz, xy, yz, xz.
 import numpy as np
 from numba import njit
 
+from lifemap_kernels.compile import allocating
 
-@njit(cache=True)
+
+@allocating
 def add_to_sites(
     total: np.ndarray,
     sites: np.ndarray,
@@ -34,7 +36,7 @@ def add_to_sites(
                     total[site, k] += weights[node, place] * values[cell, place, k]
 
 
-@njit(cache=True)
+@allocating
 def count_at_sites(count: np.ndarray, sites: np.ndarray, starts: np.ndarray, nodes: int) -> None:
     """Count the first `nodes` nodes of each cell at the sites that they feed."""
     for start in starts:
@@ -42,7 +44,7 @@ def count_at_sites(count: np.ndarray, sites: np.ndarray, starts: np.ndarray, nod
             count[sites[slot]] += 1
 
 
-@njit(cache=True)
+@allocating
 def fill_between(
     stress: np.ndarray, empty: np.ndarray, sites: np.ndarray, starts: np.ndarray, ends: np.ndarray
 ) -> None:
@@ -61,7 +63,7 @@ def fill_between(
                         stress[site, k] += stress[corner, k] / ends[row, 1]
 
 
-@njit(cache=True)
+@allocating
 def rotate(values: np.ndarray, axes: np.ndarray) -> None:
     """Aᵀ σ A for values[n, places, 6] in axes[n, 1 or places, 3, 3], in place."""
     for cell in range(values.shape[0]):
@@ -78,7 +80,7 @@ def rotate(values: np.ndarray, axes: np.ndarray) -> None:
                 s[3 + i] = x * a[0, j] + y * a[1, j] + z * a[2, j]
 
 
-@njit(cache=True)
+@allocating
 def patches_by_region(
     connectivity: np.ndarray,
     offsets: np.ndarray,
@@ -111,7 +113,7 @@ def patches_by_region(
     return found
 
 
-@njit(cache=True)
+@allocating
 def smooth_patches(
     bounds: np.ndarray,
     ends: np.ndarray,

@@ -7,14 +7,12 @@ No fast-math flag is set. Even contraction lets a freshly compiled kernel round 
 copy on disk, and so a worker from the command. Hot loops call `instructions.fused` instead.
 """
 
-import hashlib
-import re
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from numba import njit
+
+from lifemap_kernels.cache import keep_on_disk
 
 _OPTIONS = {
     "nogil": True,
@@ -27,15 +25,14 @@ _OPTIONS = {
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk."""
     compiled = njit(**_OPTIONS)(function)
-    if hasattr(compiled, "enable_caching"):
-        try:
-            compiled.enable_caching()
-        except RuntimeError:  # no folder can be written to, so every run compiles
-            return compiled
-        # Numba watches one file only, and would keep stale copies of what that file imports.
-        compiled._cache._cache_file._source_stamp = source_stamp(
-            Path(function.__code__.co_filename)
-        )
+    keep_on_disk(compiled, function)
+    return compiled
+
+
+def allocating(function: Callable[..., Any]) -> Any:
+    """Compile a reader's function, which makes arrays of its own, and keep it on disk."""
+    compiled = njit(function)
+    keep_on_disk(compiled, function)
     return compiled
 
 
@@ -47,12 +44,3 @@ def part(function: Callable[..., Any]) -> Any:
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a small function into the loops that call it. Python cannot call it."""
     return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-
-
-@cache
-def source_stamp(file: Path) -> str:
-    """A digest of a kernel module and of all the kernel modules that it imports."""
-    source = file.read_bytes()
-    imported = re.findall(rb"^from lifemap_kernels\.(\w+) import", source, re.MULTILINE)
-    stamps = "".join(source_stamp(file.with_stem(name.decode())) for name in imported)
-    return hashlib.sha256(source + stamps.encode()).hexdigest()

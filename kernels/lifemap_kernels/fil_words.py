@@ -3,13 +3,15 @@
 import numpy as np
 from numba import njit
 
+from lifemap_kernels.compile import allocating
+
 _STAR, _BLANK, _MINUS, _PLUS, _POINT, _ZERO = (ord(letter) for letter in "* -+.0")
 _INTEGER, _REAL, _SINGLE, _LETTERS = (ord(letter) for letter in "IDEA")
 _REAL_WIDTH = 22
 _POWERS_OF_TEN = 10.0 ** np.arange(301)
 
 
-@njit(cache=True)
+@allocating
 def record_starts(words: np.ndarray) -> tuple[np.ndarray, int]:
     """The first word of each record, and where the walk ended: at `len(words)` if all is well.
 
@@ -30,7 +32,7 @@ def record_starts(words: np.ndarray) -> tuple[np.ndarray, int]:
     return starts[:count], at
 
 
-@njit(cache=True)
+@allocating
 def decode_ascii(codes: np.ndarray) -> tuple[np.ndarray, int]:
     """The words of the binary form from the uint8 codes of the ASCII form, without line ends.
 
@@ -69,7 +71,7 @@ def decode_ascii(codes: np.ndarray) -> tuple[np.ndarray, int]:
     return words[:count], at
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _signed(codes: np.ndarray, at: int, end: int) -> tuple[int, int]:
     """The sign of a number, and where its digits start."""
     while at < end - 1 and codes[at] == _BLANK:
@@ -78,7 +80,7 @@ def _signed(codes: np.ndarray, at: int, end: int) -> tuple[int, int]:
     return sign, at + (1 if sign < 0 or codes[at] == _PLUS else 0)
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _digits(codes: np.ndarray, at: int, end: int, value: int) -> tuple[int, int]:
     """`value` with the digits from `at` appended, and where they end."""
     while at < end and _ZERO <= codes[at] <= _ZERO + 9:
@@ -87,14 +89,14 @@ def _digits(codes: np.ndarray, at: int, end: int, value: int) -> tuple[int, int]
     return value, at
 
 
-@njit(cache=True)
+@allocating
 def _integer(codes: np.ndarray, at: int, end: int) -> tuple[int, bool]:
     sign, start = _signed(codes, at, end)
     value, at = _digits(codes, start, end, 0)
     return sign * value, start < at == end
 
 
-@njit(cache=True)
+@allocating
 def _real(codes: np.ndarray, at: int, end: int) -> tuple[float, bool]:
     """A Fortran real such as -1.5D+03, or 1.5-100 where the exponent needs the letter's place."""
     sign, start = _signed(codes, at, end)

@@ -7,6 +7,8 @@ start with the full number of values; a bit mask or a list of windows then place
 import numpy as np
 from numba import njit
 
+from lifemap_kernels.compile import allocating
+
 DAMAGED = -1
 ZLIB = -2
 """Sizes that stand for a record that cannot be unpacked."""
@@ -14,7 +16,7 @@ ZLIB = -2
 _MASKED, _WINDOWED, _ZLIB, _HALF_SIZE, _INTEGERS = 0x08, 0x10, 0x20, 0x40, 0x80
 
 
-@njit(cache=True)
+@allocating
 def successive(words: np.ndarray, start: int, count: int) -> np.ndarray:
     """The places of `count` records that follow one another; -1 past the end of the file."""
     places = np.full(count, -1, dtype=np.int64)
@@ -26,7 +28,7 @@ def successive(words: np.ndarray, start: int, count: int) -> np.ndarray:
     return places
 
 
-@njit(cache=True)
+@allocating
 def unpack(words: np.ndarray, places: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
     """[records, width] the first values of these records, then zeros, and [records] their sizes."""
     values = np.zeros((len(places), width))
@@ -50,17 +52,17 @@ def unpack(words: np.ndarray, places: np.ndarray, width: int) -> tuple[np.ndarra
     return values, sizes
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _fits(words: np.ndarray, place: int) -> bool:
     return 0 <= place < len(words) - 2 and 0 <= words[place] <= len(words) - place - 2
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _bytes(flags: int) -> int:
     return (4 if flags & _INTEGERS else 8) // (2 if flags & _HALF_SIZE else 1)
 
 
-@njit(cache=True)
+@allocating
 def _value(words: np.ndarray, start: int, k: int, flags: int) -> float:
     """Value k of those packed from the word `start` on."""
     if flags & _INTEGERS:
@@ -73,7 +75,7 @@ def _value(words: np.ndarray, start: int, k: int, flags: int) -> float:
     return float(np.int64((high << 32) | (low & 0xFFFFFFFF)).view(np.float64))
 
 
-@njit(cache=True)
+@allocating
 def _masked(words: np.ndarray, start: int, end: int, flags: int, out: np.ndarray) -> int:
     size, mask, stored = words[start], np.int64(words[start + 1]), 0
     if size > 32:
@@ -87,7 +89,7 @@ def _masked(words: np.ndarray, start: int, end: int, flags: int, out: np.ndarray
     return size
 
 
-@njit(cache=True)
+@allocating
 def _windowed(words: np.ndarray, start: int, end: int, flags: int, out: np.ndarray) -> int:
     """A window is (place, value), (-place, count, values) or (-place, -count, repeated value)."""
     size, at, done = words[start], start + 2, 0

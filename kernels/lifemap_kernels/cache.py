@@ -1,0 +1,102 @@
+"""Keeping compiled kernels on disk, under a name that changes whenever their source does.
+
+Numba watches one file only, and would keep stale copies of what that file imports. It also reuses
+a file's name: it then unpickles an earlier release's index, whose types may be gone, and after a
+failed save it pairs a new index with old machine code. A name of its own for each source avoids
+all three.
+"""
+
+import hashlib
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
+from typing import Any
+
+import numba
+
+_ROOT = Path(__file__).parent.parent
+_PACKAGE = __name__.partition(".")[0]
+_IMPORT = re.compile(
+    rf"^ *(?:from (\.[\w.]*|{_PACKAGE}[\w.]*) import (\([^)]*|.*)|import ({_PACKAGE}[\w.]*))",
+    re.MULTILINE,
+)
+
+
+def keep_on_disk(compiled: Any, function: Callable[..., Any]) -> None:
+    """Give a dispatcher a cache.
+
+    It gets none, and so compiles in every run, if no folder can be written to or if Numba no
+    longer has the private attributes that are used here.
+    """
+    with suppress(RuntimeError, OSError, ImportError, AttributeError, TypeError):
+        _replace(compiled, "_cache", _cache_class()(function))
+
+
+def _replace(owner: Any, name: str, value: Any) -> None:
+    """Raises AttributeError if there is no such attribute: a new one would have no effect."""
+    getattr(owner, name)
+    setattr(owner, name, value)
+
+
+@cache
+def _cache_class() -> type:
+    from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+    class StampedCache(FunctionCache):
+        def __init__(self, function: Callable[..., Any]) -> None:
+            super().__init__(function)
+            self._stamp, self._base = source_stamp(function.__module__), self._impl.filename_base
+            files = IndexDataCacheFile(self.cache_path, f"{self._base}-{self._stamp}", self._stamp)
+            _replace(self, "_cache_file", files)
+
+        def save_overload(self, signature: Any, result: Any) -> None:
+            """A full disk costs the next run a compilation, and nothing else."""
+            with suppress(OSError):
+                super().save_overload(signature, result)
+                earlier = re.sub(r"-\d+\.", "-*.", self._base, count=1)  # on any line of its file
+                for file in Path(self.cache_path).glob(f"{earlier}*.nb[ic]"):
+                    if self._stamp not in file.name:
+                        file.unlink()
+
+    return StampedCache
+
+
+@cache
+def source_stamp(module: str) -> str:
+    """A digest of Numba's version, a kernel module and all the kernel modules that it imports."""
+    found, waiting = {}, [module]
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found[name], imported = _read(name)
+            waiting += imported
+    sources = b"".join(found[name] for name in sorted(found))
+    return hashlib.sha256(numba.__version__.encode() + sources).hexdigest()[:16]
+
+
+@cache
+def _read(module: str) -> tuple[bytes, list[str]]:
+    """A module's digest, and the modules that it imports."""
+    file = _file_of(module)
+    if file is None:
+        raise ImportError(f"the source of {module} is not in {_ROOT / _PACKAGE}")
+    source = file.read_bytes()
+    package = module if file.stem == "__init__" else module.rpartition(".")[0]
+    imported = list(filter(_file_of, _imported(source.decode(), package)))
+    return hashlib.sha256(source).digest(), imported
+
+
+def _imported(source: str, package: str) -> Iterator[str]:
+    """All that may be a module. Parsing the files instead would slow every start."""
+    for parent, names, whole in _IMPORT.findall(source):
+        yield (module := resolve_name(whole or parent, package))
+        if (file := _file_of(module)) and file.stem == "__init__":
+            yield from (f"{module}.{name}" for name in re.findall(r"\w+", names))
+
+
+@cache
+def _file_of(module: str) -> Path | None:
+    path = _ROOT.joinpath(*module.split("."))
+    return next(filter(Path.is_file, (path.with_suffix(".py"), path / "__init__.py")), None)
