@@ -1,6 +1,5 @@
 """`lifemap.run`: reading a job's files, analysing them and gathering the result."""
 
-import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from lifemap.analysis.plausibility import refuse_absurd
 from lifemap.analysis.summary import summarise
 from lifemap.analysis.surface import FreeSurface
 from lifemap.analysis.threads import Tick, no_tick
+from lifemap.digests import Digests
 from lifemap.errors import InputError
 from lifemap.history import History
 from lifemap.job import Job, Source
@@ -42,7 +42,7 @@ class Prepared:
 
     def run(self, solve: Solve = solve_here, tick: Tick = no_tick) -> LifeMap:
         with ThreadPoolExecutor(1) as pool:
-            inputs = pool.submit(digests, self.files)
+            inputs = pool.submit(Digests().listed, self.files)
             outcome = execute(self.plan, solve, tick)
             return self.life_map(outcome, inputs.result())
 
@@ -94,14 +94,3 @@ def blaming(job_file: Path | None) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{job_file}: {error}" if job_file else str(error)) from None
-
-
-def digests(files: Iterable[Path]) -> list[dict[str, str]]:
-    """The full path and the SHA-256 of each file."""
-    found = []
-    for path in dict.fromkeys(path.resolve() for path in files):
-        with path.open("rb") as file:
-            found.append(
-                {"path": str(path), "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
-            )
-    return found

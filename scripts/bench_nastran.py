@@ -4,14 +4,12 @@ The files are synthetic: a block of CHEXA and a sheet of CQUAD4, both with corne
 """
 
 import sys
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import read_timing
+from meshioplusplus import nastran_op2
 from read_timing import Sample
-
-from lifemap.readers.solver_library import call
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.readers.nastran.models import bricks, field
@@ -42,10 +40,9 @@ def write_sheet(path: Path, nodes: int) -> int:
     return len(ids)
 
 
-RAW_READ = partial(call, "nastran_op2.read")
 SAMPLES = [
-    Sample("OP2, CHEXA", ".op2", write_block, RAW_READ),
-    Sample("OP2, CQUAD4", ".op2", write_sheet, RAW_READ),
+    Sample("OP2, CHEXA", ".op2", write_block, nastran_op2.read),
+    Sample("OP2, CQUAD4", ".op2", write_sheet, nastran_op2.read),
 ]
 
 if __name__ == "__main__":

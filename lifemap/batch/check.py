@@ -8,9 +8,10 @@ from pathlib import Path
 from lifemap.analysis.surface import FreeSurface
 from lifemap.batch.models import Reading, Shared, by_model, mesh_digest, readings
 from lifemap.batch.shelf import Shelf
-from lifemap.batch.stamp import Digests, fingerprint, reuse
+from lifemap.batch.stamp import fingerprint, reuse
 from lifemap.batch.task import State, Task
 from lifemap.cluster.tasks import ClusterError
+from lifemap.digests import Digests
 from lifemap.errors import InputError
 from lifemap.history import History
 from lifemap.output.results import FILES

@@ -4,34 +4,16 @@ import hashlib
 import json
 import os
 import zlib
-from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-import lifemap
-import lifemap_kernels
 from lifemap.batch.task import State, Task
+from lifemap.digests import Digests, build
 from lifemap.output.results import FILES
-from lifemap.text import open_binary
 
 STAMP = ".lifemap-job.json"
 _DECKS = (".inp", ".bdf", ".dat", ".nas", ".fem", ".blk", ".bulk")
 """A reader may take a file of these kinds from beside the results."""
-
-
-class Digests(dict[Path, str]):
-    """The SHA-256 of each file that is asked for, worked out once."""
-
-    def __missing__(self, path: Path) -> str:
-        with open_binary(path) as file:
-            self[path] = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
-        return self[path]
-
-    def listed(self, files: Iterable[Path]) -> list[dict[str, str]]:
-        """As summary.json has them."""
-        by_path = {path.resolve(): path for path in files}
-        return [{"path": str(full), "sha256": self[path]} for full, path in by_path.items()]
 
 
 def fingerprint(task: Task, digests: Digests) -> str:
@@ -52,18 +34,8 @@ def fingerprint(task: Task, digests: Digests) -> str:
         path.with_suffix(s) for path in job.model.file for d in _DECKS for s in (d, d.upper())
     )
     decks = [path.name for path in nearby if path.exists()]
-    parts = [lifemap.__version__, _code(), portable(job.settings()), decks, task.entry.warnings]
+    parts = [build(), portable(job.settings()), decks, task.entry.warnings]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
-
-
-@cache
-def _code() -> str:
-    """A digest of the program's source, since a checkout changes while its version does not."""
-    digest = hashlib.sha256()
-    for package in (lifemap, lifemap_kernels):
-        for file in sorted(Path(str(package.__file__)).parent.rglob("*.py")):
-            digest.update(file.read_bytes())
-    return digest.hexdigest()
 
 
 def write_stamp(task: Task, folder: Path, digests: Digests) -> None:

@@ -13,8 +13,8 @@ from weakref import WeakKeyDictionary
 from distributed import Future, KilledWorker
 
 from lifemap.cluster.tasks import ClusterError, Parcel, call, greet, hold
+from lifemap.digests import build
 from lifemap.errors import InputError
-from lifemap.version import __version__
 
 SILENCE_SECONDS = 120.0
 """How long a scheduler that has answered once may be silent, since it may be busy."""
@@ -51,7 +51,7 @@ class Cluster:
         self._check_health()
         with self._lock:
             worker = self._least_busy()
-            future = self._submit(call, __version__, function, *parcels, worker=worker)
+            future = self._submit(call, build(), function, *parcels, worker=worker)
             self._placed[future] = worker
         return future
 
@@ -93,7 +93,7 @@ class Cluster:
                 print(f"Waiting for a worker to join {self.address}", file=sys.stderr, flush=True)
 
         try:
-            self.result(self._submit(greet, __version__), say_why)
+            self.result(self._submit(greet, build()), say_why)
         except ClusterError:
             raise
         except Exception as error:

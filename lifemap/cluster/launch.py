@@ -41,6 +41,7 @@ def start(workers: int) -> Iterator[Cluster]:
                 host=_LOOPBACK,
                 memory_limit=0,
                 dashboard_address=None,
+                worker_dashboard_address=f"{_LOOPBACK}:0",
                 scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
                 preload=[_IGNORE_CTRL_C],
                 silence_logs=logging.CRITICAL,

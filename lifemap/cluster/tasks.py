@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, SupportsIndex
 
+from lifemap.digests import build, build_on_disk
 from lifemap.errors import InputError
-from lifemap.version import __version__
 
 
 class ClusterError(InputError):
@@ -59,17 +59,22 @@ def hold(parcel: Parcel) -> Parcel:
     return parcel
 
 
-def greet(version: str) -> None:
+def greet(wanted: str) -> None:
     """Make sure that this worker gives the numbers that the command itself would."""
-    if version != __version__:
+    _refuse_other(wanted, build())
+    _refuse_other(wanted, build_on_disk())  # what it has yet to import may have changed under it
+
+
+def _refuse_other(wanted: str, own: str) -> None:
+    if wanted != own:
         raise ClusterError(
-            f"A worker has lifemap {__version__}, and this is {version}. "
-            "Install the same version everywhere, and start the workers again."
+            f"A worker has lifemap {own}, and this is {wanted}; after the + comes a digest of the "
+            "source. Install the same code everywhere, and start the workers again."
         )
 
 
-def call(version: str, function: Callable[..., Any], *parcels: Parcel) -> Parcel:
+def call(wanted: str, function: Callable[..., Any], *parcels: Parcel) -> Parcel:
     """Call a function on one thread, since Dask runs a task on each of a worker's threads."""
-    greet(version)
+    _refuse_other(wanted, build())
     import_module("numba").set_num_threads(1)
     return Parcel.of(function(*(parcel.unpack() for parcel in parcels)))

@@ -15,8 +15,8 @@ from lifemap.readers.arrays import Field, Step, array_model
 from lifemap.readers.arrays.labels import take_labels
 from lifemap.readers.blocks import mesh_from_blocks
 from lifemap.readers.converted import is_converted, restore
+from lifemap.readers.library_log import captured_log
 from lifemap.readers.options import ReadOptions
-from lifemap.readers.solver_library import captured_log
 
 
 def read_object(source: Any, options: ReadOptions) -> Model:

@@ -64,7 +64,7 @@ def test_settings_materials_models_and_the_version_count(project, monkeypatch):
         lambda: job_file(project / "base.toml", material="steel.toml", analysis={"kf": 1.1}),
         lambda: (project / "steel.toml").write_text('name = "RQC-100"\nb = -0.08'),
         lambda: write_model(project / "part.vtu", [uniaxial(300)]),
-        lambda: monkeypatch.setattr(lifemap, "__version__", "99"),
+        lambda: monkeypatch.setattr("lifemap.batch.stamp.build", lambda: "99"),
     ]
     for change in changes:
         change()

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import lifemap
+import lifemap_kernels
 from lifemap.api import prepare
 from lifemap.batch.runner import Watcher, conduct
 from lifemap.cluster import open_cluster
@@ -27,7 +28,7 @@ from tests.batch.project import (
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
-from lifemap.cluster import connection, launch  # noqa: E402
+from lifemap.cluster import connection, launch, tasks  # noqa: E402
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -130,10 +131,23 @@ def test_a_task_runs_on_one_thread_and_on_writable_arrays(dask):
         assert cluster.result(call, lambda: None) is None
 
 
-def test_a_worker_of_another_version_is_refused(dask, project, cli, monkeypatch):
-    monkeypatch.setattr(connection, "__version__", "99")
-    status, _, err = cli("batch", sweep_file(project), "--scheduler", dask.address)
-    assert status == 2 and "and this is 99" in err
+def test_a_worker_with_other_code_of_the_same_version_is_refused(dask, project, tmp_path):
+    batch, other = sweep_file(project), tmp_path / "other"
+    for package in (lifemap, lifemap_kernels):
+        source = Path(package.__file__).parent
+        shutil.copytree(source, other / source.name, ignore=shutil.ignore_patterns("__pycache__"))
+
+    edited = other / "lifemap_kernels" / "table.py"
+    edited.write_text(edited.read_text() + "# edited\n")
+    line = [sys.executable, "-m", "lifemap", "batch", batch, "--scheduler", dask.address]
+    refused = subprocess.run(line, cwd=other, capture_output=True, text=True)
+    assert refused.returncode == 2 and "Install the same code everywhere" in refused.stderr
+
+
+def test_a_worker_whose_files_changed_after_it_started_is_refused(monkeypatch):
+    monkeypatch.setattr(tasks, "build_on_disk", lambda: "0.2.0+later")
+    with pytest.raises(tasks.ClusterError, match="start the workers again"):
+        tasks.greet(tasks.build())
 
 
 def test_a_worker_killed_during_a_run_loses_nothing(dask, big):

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from lifemap.errors import InputError
 from lifemap.readers.checks import MOST_COMPRESSION, blaming, require_file, require_room
-from lifemap.readers.solver_library import captured_log
+from lifemap.readers.library_log import captured_log
 from lifemap.readers.vtk.legacy_text import check_counts
 from lifemap.readers.vtk.sizes import check_legacy, check_offsets
 

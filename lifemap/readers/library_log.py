@@ -1,6 +1,5 @@
-"""The one place that imports meshioplusplus, whose interface changes fast."""
+"""Catching what a library prints while it reads a file."""
 
-import importlib
 import os
 import re
 import sys
@@ -8,22 +7,8 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from io import StringIO
-from pathlib import Path
-from typing import Any
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-
-
-def call(function: str, path: Path, **keywords: Any) -> tuple[Any, list[str]]:
-    """Call a function of the library on a file; return its result and the lines it logged.
-
-    `function` is a dotted name within the library, such as "nastran_op2.read".
-    """
-    module, _, name = f"meshioplusplus.{function}".rpartition(".")
-    target = getattr(importlib.import_module(module), name)
-    with captured_log() as lines:
-        result = target(str(path), **keywords)
-    return result, lines
 
 
 @contextmanager
