@@ -14,18 +14,18 @@ if TYPE_CHECKING:
     from lifemap.api import run
     from lifemap.arrays import damage
     from lifemap.batch.runner import run_batch
-    from lifemap.job import Job
-    from lifemap.life_map import LifeMap
-    from lifemap.material import Material
-    from lifemap.model import Model
+    from lifemap.data.life_map import LifeMap
+    from lifemap.data.model import Model
+    from lifemap.job.tables import Job
+    from lifemap.materials.material import Material
     from lifemap.readers import read
     from lifemap.sizing import section_modulus
 
 _MODULES = {
-    "Job": "job",
-    "LifeMap": "life_map",
-    "Material": "material",
-    "Model": "model",
+    "Job": "job.tables",
+    "LifeMap": "data.life_map",
+    "Material": "materials.material",
+    "Model": "data.model",
     "damage": "arrays",
     "read": "readers",
     "run": "api",

@@ -13,14 +13,14 @@ from lifemap.analysis.plausibility import refuse_absurd
 from lifemap.analysis.summary import summarise
 from lifemap.analysis.surface import FreeSurface
 from lifemap.analysis.threads import Tick, no_tick
-from lifemap.digests import Digests
+from lifemap.base.digests import Digests
+from lifemap.data.history import History
+from lifemap.data.life_map import LifeMap
+from lifemap.data.model import Model
 from lifemap.errors import InputError
-from lifemap.history import History
-from lifemap.job import Job, Source
-from lifemap.life_map import LifeMap
-from lifemap.model import Model
+from lifemap.job.tables import Job, Source
 from lifemap.readers import read
-from lifemap.readers.histories import read_history
+from lifemap.readers.loads import read_history
 
 
 def run(job: Job | Mapping[str, Any] | str | Path) -> LifeMap:

@@ -11,10 +11,10 @@ from lifemap.analysis.loading import Loading
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.plausibility import doubts
 from lifemap.analysis.solver import Stresses
+from lifemap.data.life_map import LIFE_CAP
 from lifemap.errors import InputError
-from lifemap.life_map import LIFE_CAP
-from lifemap.material import Material
-from lifemap.settings import METHODS, Analysis
+from lifemap.job.analysis import METHODS, Analysis
+from lifemap.materials.material import Material
 
 _LARGEST = 1e30
 

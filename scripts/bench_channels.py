@@ -16,8 +16,8 @@ from timing import at_least, at_most, seconds
 from workloads import MATERIAL, MESHES, SAMPLES, road_channels, unit_stresses
 
 import lifemap
-from lifemap.readers.histories import read_history
-from lifemap_kernels.superposition import reduce_single, superpose
+from lifemap.readers.loads import read_history
+from lifemap_kernels.stress.superposition import reduce_single, superpose
 
 NODES = 100_000
 WITHOUT_CUTOFF = "RQC-100"

@@ -13,8 +13,8 @@ import lifemap
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.solver import Stresses
-from lifemap.material import Material
-from lifemap.settings import Analysis
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
 
 NODES = 100_000
 GRID_SAMPLE, DENSE_SAMPLE, CRITERION_SAMPLE, CRITERION_DENSE_SAMPLE = 24, 1000, 300, 60

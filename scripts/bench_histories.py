@@ -12,7 +12,7 @@ import pyarrow as pa
 import read_timing
 from pyarrow import csv
 
-from lifemap.readers.histories import read_history
+from lifemap.readers.loads import read_history
 
 TARGET = 1.25
 """As fast as Arrow, within the scatter of two timings."""

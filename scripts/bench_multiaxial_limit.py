@@ -16,10 +16,10 @@ import workloads
 from timing import at_least, at_most, seconds
 
 from lifemap.analysis.loading import Loading
-from lifemap.analysis.multiaxial_limit import MultiaxialLimit
 from lifemap.analysis.solver import Stresses
-from lifemap.material import Material
-from lifemap.settings import Analysis
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
+from lifemap.methods.multiaxial_limit.solver import MultiaxialLimit
 
 SAMPLES, TIMED, CHECKED = 256, 1500, 20
 MATERIAL = Material(endurance_limit=313.9, torsion_limit=196.2)

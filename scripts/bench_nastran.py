@@ -12,8 +12,8 @@ from meshioplusplus import nastran_op2
 from read_timing import Sample
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.readers.nastran.models import bricks, field
-from tests.readers.nastran.writers import Op2, shell_rows, solid_rows
+from tests.readers.results.nastran.models import bricks, field
+from tests.readers.results.nastran.writers import Op2, shell_rows, solid_rows
 
 ROWS_AT_A_TIME = 100_000
 

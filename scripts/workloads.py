@@ -12,7 +12,7 @@ MATERIAL = "41Cr4V"
 
 def washboard() -> np.ndarray:
     """[13705, 1] the example's history, scaled to a largest magnitude of 1."""
-    from lifemap.readers.histories import read_history
+    from lifemap.readers.loads import read_history
 
     values = read_history(MESHES / "washboard.csv").channel().values
     return values[:, None] / np.abs(values).max()

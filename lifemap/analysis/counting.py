@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap.analysis.loading import Loading
-from lifemap_kernels.miner import Trace, allocate_trace
-from lifemap_kernels.rainflow import Branches, Timeline, allocate, count
-from lifemap_kernels.signal import aligned
-from lifemap_kernels.superposition import BLOCK, GROUP, Blocks
+from lifemap_kernels.counting.rainflow import Branches, Timeline, allocate, count
+from lifemap_kernels.damage.miner import Trace, allocate_trace
+from lifemap_kernels.stress.signal import aligned
+from lifemap_kernels.stress.superposition import BLOCK, GROUP, Blocks
 
 
 def timeline_of(loading: Loading, repeating: bool, block: int = 1) -> Timeline:

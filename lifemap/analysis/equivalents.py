@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.material import Material
-from lifemap.model import COMPONENTS
-from lifemap_kernels.equivalent import Equivalent, equivalents
+from lifemap.data.model import COMPONENTS
+from lifemap.materials.material import Material
+from lifemap_kernels.stress.equivalent import Equivalent, equivalents
 
 _KINDS = {
     "abs-max-principal": Equivalent.PRINCIPAL,

@@ -11,7 +11,7 @@ from lifemap.analysis.plausibility import doubts
 from lifemap.analysis.ranking import FACTORS, rank_of, status_of, written
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, no_tick
-from lifemap.life_map import Status
+from lifemap.data.life_map import Status
 
 Solve = Callable[[Solver, Stresses, Tick], Fields]
 """A way to get a solver's fields: in this process, or elsewhere."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lifemap.analysis.surface import cells_of
-from lifemap.mesh import Mesh
-from lifemap_kernels.topology import mark_peaks
+from lifemap.data.mesh import Mesh
+from lifemap_kernels.mesh.topology import mark_peaks
 
 MOST = 10
 APART = 0.1

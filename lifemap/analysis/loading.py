@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifemap.data.history import History
+from lifemap.data.model import Case, Model
 from lifemap.errors import InputError, listing
-from lifemap.history import History
-from lifemap.job import MPA_PER_UNIT, Job, Load
-from lifemap.model import Case, Model
+from lifemap.job.tables import MPA_PER_UNIT, Job, Load
 
 _PROPORTIONAL = 2e-7
 """Channels this close to multiples of one signal differ by single-precision rounding alone."""

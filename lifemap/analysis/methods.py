@@ -3,9 +3,9 @@
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Solver
 from lifemap.errors import listing, suggestion
-from lifemap.material import Material
-from lifemap.settings import Analysis
-from lifemap.steels import STEELS
+from lifemap.job.analysis import Analysis
+from lifemap.materials.library import STEELS
+from lifemap.materials.material import Material
 
 
 def make_solver(analysis: Analysis, material: Material, loading: Loading) -> Solver:
@@ -27,32 +27,32 @@ def make_solver(analysis: Analysis, material: Material, loading: Loading) -> Sol
 def _kind(analysis: Analysis, loading: Loading) -> type[Solver]:
     """Each solver is imported when it is needed, with its kernels."""
     if analysis.method == "safety-factor":
-        from lifemap.analysis.safety_factor import SafetyFactor
+        from lifemap.methods.safety_factor.solver import SafetyFactor
 
         return SafetyFactor
     if analysis.method == "multiaxial-limit":
-        from lifemap.analysis.multiaxial_limit import MultiaxialLimit
+        from lifemap.methods.multiaxial_limit.solver import MultiaxialLimit
 
         return MultiaxialLimit
     if analysis.method == "multiaxial-life":
-        from lifemap.analysis.mohr_circles import MohrCircles
-        from lifemap.analysis.multiaxial_life import MultiaxialLife
+        from lifemap.methods.multiaxial_life.mohr_circles import MohrCircles
+        from lifemap.methods.multiaxial_life.solver import MultiaxialLife
 
         still = loading.proportional is not None and not analysis.residual_stress
         return MohrCircles if still else MultiaxialLife
     if analysis.notch == "hoffmann-seeger":
-        from lifemap.analysis.biaxial_notch import BiaxialNotch
+        from lifemap.methods.strain_life.biaxial_notch import BiaxialNotch
 
         return BiaxialNotch
     if analysis.equivalent == "critical-plane":
-        from lifemap.analysis.plane_solver import CriticalPlane
-        from lifemap.analysis.principal_planes import PrincipalPlanes
+        from lifemap.methods.shared.planes.principal import PrincipalPlanes
+        from lifemap.methods.shared.planes.solver import CriticalPlane
 
         return CriticalPlane if loading.proportional is None else PrincipalPlanes
     if loading.proportional is not None:
-        from lifemap.analysis.one_channel import OneChannel
+        from lifemap.methods.shared.life.one_channel import OneChannel
 
         return OneChannel
-    from lifemap.analysis.many_channels import ManyChannels
+    from lifemap.methods.shared.life.many_channels import ManyChannels
 
     return ManyChannels

@@ -11,11 +11,11 @@ from lifemap.analysis.methods import make_solver
 from lifemap.analysis.regions import split_sites
 from lifemap.analysis.solver import Solver, Stresses
 from lifemap.analysis.surface import FreeSurface
+from lifemap.data.history import History
+from lifemap.data.model import Case, Face, Model
 from lifemap.errors import InputError
-from lifemap.history import History
-from lifemap.job import Job
-from lifemap.model import Case, Face, Model
-from lifemap.settings import Analysis
+from lifemap.job.analysis import Analysis
+from lifemap.job.tables import Job
 
 
 @dataclass(eq=False)

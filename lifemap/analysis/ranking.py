@@ -3,8 +3,8 @@
 import numpy as np
 
 from lifemap.analysis.solver import Fields
-from lifemap.life_map import FACTOR_CAP, LIFE_CAP, Status
-from lifemap.settings import Analysis
+from lifemap.data.life_map import FACTOR_CAP, LIFE_CAP, Status
+from lifemap.job.analysis import Analysis
 
 FACTORS = ("safety_factor", "yield_factor", "load_factor")
 """Fields in which smaller is worse."""

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.cells import SHAPES
+from lifemap.data.cells import SHAPES
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import Model
 from lifemap.errors import InputError, listing, suggestion
-from lifemap.group import Group
-from lifemap.mesh import Mesh
-from lifemap.model import Model
+from lifemap.job.group import Group
 
 
 class _Pick(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.threads import Tick, no_tick
-from lifemap.material import Material
-from lifemap.settings import Analysis
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
 
 Fields = dict[str, np.ndarray]
 """Results by name, with a row for each site."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from lifemap.analysis.execute import Outcome
 from lifemap.analysis.plan import Plan
-from lifemap.job import FORMAT_VERSION
-from lifemap.life_map import FACTOR_CAP, LIFE_CAP, Status
-from lifemap.model import Face
+from lifemap.data.life_map import FACTOR_CAP, LIFE_CAP, Status
+from lifemap.data.model import Face
+from lifemap.job.tables import FORMAT_VERSION
 from lifemap.version import __version__
 
 _REGIMES = {1: "dynamic", 2: "static"}

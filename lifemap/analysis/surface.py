@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from lifemap.cells import SHAPES, Shape
-from lifemap.mesh import Mesh
-from lifemap_kernels.topology import Cells, FaceTable, count_faces, pair_faces
+from lifemap.data.cells import SHAPES, Shape
+from lifemap.data.mesh import Mesh
+from lifemap_kernels.mesh.topology import Cells, FaceTable, count_faces, pair_faces
 
 _CREASE = np.cos(np.radians(25))
 

@@ -7,13 +7,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import model_validator
 
 from lifemap.api import blaming
+from lifemap.base.schema import OneOrMore, Table, choice, read_toml
 from lifemap.batch.entry import Entry
 from lifemap.batch.names import check_names
 from lifemap.batch.paths import beside, matches
 from lifemap.batch.sweep import axis_of_key, axis_of_table, combined, limit_jobs, swept_keys
 from lifemap.errors import InputError
-from lifemap.job import FORMAT_VERSION
-from lifemap.schema import OneOrMore, Table, choice, read_toml
+from lifemap.job.tables import FORMAT_VERSION
 
 
 class BatchFile(Table):

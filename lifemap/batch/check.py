@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lifemap.analysis.surface import FreeSurface
+from lifemap.base.digests import Digests
 from lifemap.batch.models import Reading, Shared, by_model, mesh_digest, readings
 from lifemap.batch.shelf import Shelf
 from lifemap.batch.stamp import fingerprint, reuse
 from lifemap.batch.task import State, Task
 from lifemap.cluster.tasks import ClusterError
-from lifemap.digests import Digests
+from lifemap.data.history import History
 from lifemap.errors import InputError
-from lifemap.history import History
 from lifemap.output.results import FILES
 from lifemap.output.staging import DiskFull, check_writable, refuse_overwrite
-from lifemap.readers.histories import read_history
+from lifemap.readers.loads import read_history
 
 Tell = Callable[[Task], None]
 """Called with each job as it ends: done, unchanged or failed."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from lifemap.job import Job
+from lifemap.job.tables import Job
 
 
 @dataclass(eq=False)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap.batch.task import State, Task
-from lifemap.job import FORMAT_VERSION
-from lifemap.life_map import LifeMap, Status
-from lifemap.mesh import Mesh
+from lifemap.data.life_map import LifeMap, Status
+from lifemap.data.mesh import Mesh
+from lifemap.job.tables import FORMAT_VERSION
 from lifemap.output.paraview import SCRIPT, write_script
 from lifemap.output.results import field_notes
 from lifemap.output.vtu import WrittenVtu, write_vtu

@@ -8,12 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lifemap.base.text import open_binary, read_text
 from lifemap.batch.keys import Key, parse_key
 from lifemap.errors import InputError, listing
 from lifemap.readers.tables.cells import SPREADSHEET_ERROR, to_number
 from lifemap.readers.tables.dialect import split_rows
 from lifemap.readers.tables.table import Report, Row, quoted
-from lifemap.text import open_binary, read_text
 
 NAME, NOTE = "name", "note"
 _OWN = {"name": NAME, "job": NAME, "description": NOTE} | {

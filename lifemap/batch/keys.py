@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, get_args, get_origin
 
+from lifemap.base.schema import Table
 from lifemap.errors import InputError, listing, suggestion
-from lifemap.job import Job, Load, Source
-from lifemap.material import Material
-from lifemap.schema import Table
-from lifemap.settings import Analysis
+from lifemap.job.analysis import Analysis
+from lifemap.job.tables import Job, Load, Source
+from lifemap.materials.material import Material
 
 EVERY = "*"
 _SHORT: dict[str, type[Table]] = {

@@ -11,10 +11,10 @@ import numpy as np
 from lifemap.analysis.surface import FreeSurface
 from lifemap.api import Prepared, named_cases, prepare, read_cases
 from lifemap.batch.task import Task
-from lifemap.history import History
-from lifemap.job import Job
-from lifemap.mesh import Mesh
-from lifemap.model import Model
+from lifemap.data.history import History
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import Model
+from lifemap.job.tables import Job
 
 
 @dataclass(eq=False)

@@ -7,8 +7,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from lifemap.base.digests import Digests, build
 from lifemap.batch.task import State, Task
-from lifemap.digests import Digests, build
 from lifemap.output.results import FILES
 
 STAMP = ".lifemap-job.json"

@@ -6,14 +6,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lifemap.base.schema import read_toml
 from lifemap.batch.entry import Entry
 from lifemap.batch.job_table import read_job_table
 from lifemap.batch.keys import Key, names_file, parse_key
 from lifemap.batch.names import LONGEST, joined, labels_of
 from lifemap.batch.paths import anchored, matches, shown
 from lifemap.errors import InputError, listing
-from lifemap.schema import read_toml
-from lifemap.settings import METHODS, Analysis
+from lifemap.job.analysis import METHODS, Analysis
 
 MOST_JOBS = 10_000
 

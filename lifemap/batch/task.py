@@ -7,7 +7,7 @@ from typing import Any
 
 from lifemap.batch.entry import Entry
 from lifemap.errors import InputError
-from lifemap.job import Job
+from lifemap.job.tables import Job
 
 
 class State(StrEnum):

@@ -17,9 +17,9 @@ from lifemap.batch.models import Shared
 from lifemap.batch.stamp import write_stamp
 from lifemap.batch.task import State, Task
 from lifemap.cluster.spread import solver_on
-from lifemap.history import History
-from lifemap.job import Job
-from lifemap.life_map import LifeMap
+from lifemap.data.history import History
+from lifemap.data.life_map import LifeMap
+from lifemap.job.tables import Job
 from lifemap.output.results import input_files, write_results
 from lifemap.output.staging import staged
 from lifemap.output.vtu import Geometry, encode_mesh

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
+from lifemap.base.digits import number
 from lifemap.batch.envelope import measure, severity
 from lifemap.batch.runner import Watcher
 from lifemap.batch.task import State, Task
 from lifemap.cli.terminal import plain, print_table, print_warnings, progress
-from lifemap.digits import number
 from lifemap.errors import listing
 
 _WORST = 10

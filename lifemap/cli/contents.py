@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.cells import SHAPES
+from lifemap.data.cells import SHAPES
+from lifemap.data.history import History
+from lifemap.data.model import Case, Model
 from lifemap.errors import listing
-from lifemap.history import History
-from lifemap.model import Case, Model
-from lifemap.readers.converted import von_mises
+from lifemap.readers.results.converted import von_mises
 
 Facts = dict[str, Any]
 

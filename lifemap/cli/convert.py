@@ -25,7 +25,7 @@ def convert(
     from lifemap.output.staging import refuse_overwrite, staged
     from lifemap.output.vtu import write_vtu
     from lifemap.readers import read
-    from lifemap.readers.converted import to_arrays
+    from lifemap.readers.results.converted import to_arrays
 
     if output.suffix.lower() != ".vtu":
         raise InputError(f"{output} must end in .vtu. Choose another output with -o.")

@@ -16,7 +16,7 @@ def demo(
 ) -> None:
     """Copy the example, a steering arm on a washboard road, into a folder and run it."""
     from lifemap.cli.terminal import print_warnings
-    from lifemap.job import Job
+    from lifemap.job.tables import Job
     from lifemap.output.staging import staged
 
     with staged(output) as scratch:

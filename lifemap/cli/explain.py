@@ -9,7 +9,7 @@ import typer
 from lifemap.errors import InputError
 
 if TYPE_CHECKING:
-    from lifemap.story import Story
+    from lifemap.data.story import Story
 
 
 def explain(
@@ -28,7 +28,7 @@ def explain(
     from lifemap.api import prepare
     from lifemap.cli.terminal import progress
     from lifemap.explanation.node import explain_named, explain_worst
-    from lifemap.job import Job
+    from lifemap.job.tables import Job
     from lifemap.output.staging import check_writable
 
     if job_file.suffix.lower() != ".toml":

@@ -25,8 +25,8 @@ def info(
     """Show what a result or history file holds, and a job file to start from."""
     from lifemap.cli import contents
     from lifemap.readers import read
-    from lifemap.readers.formats import holds_history
-    from lifemap.readers.histories import read_history
+    from lifemap.readers.loads import read_history
+    from lifemap.readers.results.formats import holds_history
 
     if mesh is None and not case and holds_history(file):
         facts = contents.history_facts(read_history(file))

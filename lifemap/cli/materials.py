@@ -10,7 +10,7 @@ import typer
 from lifemap.errors import InputError
 
 if TYPE_CHECKING:
-    from lifemap.material import Material
+    from lifemap.materials.material import Material
 
 _COLUMNS = ("name", "E", "K_prime", "n_prime", "sigma_f", "b", "epsilon_f", "c", "ultimate")
 
@@ -27,8 +27,8 @@ def materials(
 ) -> None:
     """List the built-in materials, or print one as a material file and plot its curves."""
     from lifemap.cli.terminal import print_table
-    from lifemap.material import Material
-    from lifemap.steels import STEELS
+    from lifemap.materials.library import STEELS
+    from lifemap.materials.material import Material
 
     if name is None and (plot or output):
         raise InputError("Name the material to plot: lifemap materials NAME --plot.")
@@ -50,7 +50,7 @@ def materials(
 def _plot(material: "Material", output: Path | None) -> None:
     """Only the material goes to standard output, so that it can be saved as a file."""
     from lifemap.cli.terminal import plain, print_warnings
-    from lifemap.explanation.material_curves import material_charts
+    from lifemap.methods.strain_life.curves import material_charts
     from lifemap.output.explained import CURVES, save_curves
 
     warnings: list[str] = []

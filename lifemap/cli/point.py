@@ -48,10 +48,10 @@ def point(
 ) -> None:
     """Explain a measured stress or strain history, with no mesh."""
     from lifemap.explanation.point import Measurement, explain_point
-    from lifemap.material import Material
+    from lifemap.job.analysis import Analysis
+    from lifemap.materials.material import Material
     from lifemap.output.staging import check_writable
-    from lifemap.readers.histories import read_history
-    from lifemap.settings import Analysis
+    from lifemap.readers.loads import read_history
 
     for flag, value in (("--gate", gate), ("--spike", spike)):
         if value is not None and not 0 < value < math.inf:

@@ -10,7 +10,7 @@ from lifemap.errors import InputError
 
 if TYPE_CHECKING:
     from lifemap.analysis.plan import Plan
-    from lifemap.life_map import LifeMap
+    from lifemap.data.life_map import LifeMap
     from lifemap.output.report import Chapter
 
 PAGE, PICTURE = "report.html", "life.png"
@@ -26,7 +26,7 @@ def report(
     """Run a job, and write report.html and life.png beside its results."""
     from lifemap.api import prepare
     from lifemap.cli.terminal import plain, print_result, print_warnings, progress
-    from lifemap.job import Job
+    from lifemap.job.tables import Job
     from lifemap.output.results import FILES, write_results
     from lifemap.output.staging import check_writable, locked, staged
 

@@ -8,7 +8,7 @@ import typer
 from lifemap.errors import InputError
 
 if TYPE_CHECKING:
-    from lifemap.job import Job
+    from lifemap.job.tables import Job
 
 _ONE_LINE = "With a result file in place of a job"
 _CLUSTER = "On a cluster (the extra `cluster`)"
@@ -54,7 +54,7 @@ def run(
 ) -> None:
     """Analyse a job, and write life.vtu, summary.json and hotspots.csv."""
     from lifemap.cluster import check_choice
-    from lifemap.job import Job
+    from lifemap.job.tables import Job
 
     check_choice(workers, scheduler)
     model = _given(mesh=mesh, stress_unit=stress_unit)

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from lifemap.digits import number
+from lifemap.base.digits import number
 
 if TYPE_CHECKING:
-    from lifemap.life_map import LifeMap
+    from lifemap.data.life_map import LifeMap
 
 _COLUMNS = ("damage", "load_factor", "yield_factor", "regime", "stress_range", "face", "group")
 _SPOTS = 5

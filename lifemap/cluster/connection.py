@@ -12,8 +12,8 @@ from weakref import WeakKeyDictionary
 
 from distributed import Future, KilledWorker
 
+from lifemap.base.digests import build
 from lifemap.cluster.tasks import ClusterError, Parcel, call, greet, hold
-from lifemap.digests import build
 from lifemap.errors import InputError
 
 SILENCE_SECONDS = 120.0

@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, SupportsIndex
 
-from lifemap.digests import build, build_on_disk
+from lifemap.base.digests import build, build_on_disk
 from lifemap.errors import InputError
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifemap.chart import Axis, Bars, Chart, Layer, Line, Points, Role
+from lifemap.data.chart import Axis, Bars, Chart, Layer, Line, Points, Role
 from lifemap.explanation.spot import Spot
-from lifemap.material import Material
-from lifemap.steels import STEELS
+from lifemap.materials.library import STEELS
+from lifemap.materials.material import Material
 
 _SCALES = np.arange(10, 31) / 20
 _KF_STEPS = np.array([0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.5])

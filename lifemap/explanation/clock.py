@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap.analysis.loading import Loading
-from lifemap.chart import Axis, Layer, Spans
+from lifemap.data.chart import Axis, Layer, Spans
 
 
 class Clock(NamedTuple):

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifemap.analysis.counting import counted, trace_for
-from lifemap.analysis.life_solver import local_responses
-from lifemap.analysis.many_channels import ManyChannels
-from lifemap.analysis.one_channel import OneChannel
 from lifemap.explanation.spot import Spot
-from lifemap_kernels.cycle import Method, cycle_damages
-from lifemap_kernels.miner import miner_sum
-from lifemap_kernels.rainflow import Branches, Timeline
-from lifemap_kernels.signal import make_signal, next_signs, take_node
+from lifemap.methods.shared.life.many_channels import ManyChannels
+from lifemap.methods.shared.life.one_channel import OneChannel
+from lifemap.methods.shared.life.solver import local_responses
+from lifemap_kernels.counting.rainflow import Branches, Timeline
+from lifemap_kernels.damage.cycle import Method, cycle_damages
+from lifemap_kernels.damage.miner import miner_sum
+from lifemap_kernels.stress.signal import make_signal, next_signs, take_node
 
 
 @dataclass(eq=False)

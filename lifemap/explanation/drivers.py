@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.chart import Axis, Bars, Chart, Role
+from lifemap.data.chart import Axis, Bars, Chart, Role
 from lifemap.explanation.cycles import Cycles
 from lifemap.explanation.spot import Spot
 from lifemap.explanation.wording import number, percent

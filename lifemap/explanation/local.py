@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from lifemap.analysis.life_solver import local_responses
-from lifemap.chart import Axis, Chart, Layer, Level, Line, Points, Role
+from lifemap.data.chart import Axis, Chart, Layer, Level, Line, Points, Role
 from lifemap.explanation.cycles import Cycles
 from lifemap.explanation.wording import number
-from lifemap_kernels.cycle import Method, reversed_damages
-from lifemap_kernels.life_curve import LifeCurve
-from lifemap_kernels.mean_stress import MeanStress
+from lifemap.methods.shared.life.solver import local_responses
+from lifemap_kernels.damage.cycle import Method, reversed_damages
+from lifemap_kernels.damage.life_curve import LifeCurve
+from lifemap_kernels.damage.mean_stress import MeanStress
 
 MICRO = 1e6
 CYCLES = "Cycles to a crack"

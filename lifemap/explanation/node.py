@@ -8,15 +8,15 @@ import numpy as np
 
 from lifemap.analysis.execute import Outcome
 from lifemap.analysis.plan import Plan, Region, make_plan
+from lifemap.data.model import Case, Face, Model
+from lifemap.data.story import Story
 from lifemap.errors import InputError, listing
-from lifemap.explanation.evidence import evidence_of
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
 from lifemap.explanation.wording import Measure
-from lifemap.job import MPA_PER_UNIT, Load
-from lifemap.model import Case, Face, Model
-from lifemap.readers.histories import read_history
-from lifemap.story import Story
+from lifemap.job.tables import MPA_PER_UNIT, Load
+from lifemap.methods.shared.life.explain import evidence_of
+from lifemap.readers.loads import read_history
 
 
 def explain_node(plan: Plan, node: int, brief: bool = False) -> Story:

@@ -8,20 +8,20 @@ import numpy as np
 from lifemap.analysis.loading import Loading, Stretch
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.solver import Stresses
-from lifemap.chart import Axis, Chart, Layer, Line, Points, Role
+from lifemap.data.chart import Axis, Chart, Layer, Line, Points, Role
+from lifemap.data.history import History
+from lifemap.data.story import Story
 from lifemap.errors import InputError
 from lifemap.explanation.cycles import equivalent_cycles
 from lifemap.explanation.editing import gated, without_spikes
-from lifemap.explanation.evidence import Evidence, counted_evidence, evidence_of
-from lifemap.explanation.gauge import gauge_solver
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
 from lifemap.explanation.units import Reading, reading_of
 from lifemap.explanation.wording import number
-from lifemap.history import History
-from lifemap.material import Material
-from lifemap.settings import Analysis
-from lifemap.story import Story
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
+from lifemap.methods.shared.life.explain import Evidence, counted_evidence, evidence_of
+from lifemap.methods.strain_life.gauge import gauge_solver
 
 _UNIAXIAL = Stresses([np.eye(1, 6)], np.zeros(1, int), np.array([[0.0, 0.0, 1.0]]))
 _METHODS = ("strain-life", "stress-life", "safety-factor")

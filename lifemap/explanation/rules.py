@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.chart import Axis, Bars, Chart, Role
+from lifemap.data.chart import Axis, Bars, Chart, Role
 from lifemap.explanation.spot import Spot
-from lifemap.settings import METHODS
+from lifemap.job.analysis import METHODS
 
 EQUIVALENTS = (
     "abs-max-principal",

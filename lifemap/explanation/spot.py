@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifemap.analysis.life_solver import LifeSolver
 from lifemap.analysis.loading import Loading, Stretch
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.ranking import rank_of, status_of, written
 from lifemap.analysis.solver import Fields, Solver, Stresses
+from lifemap.data.life_map import Status
 from lifemap.errors import InputError
 from lifemap.explanation.clock import Clock
 from lifemap.explanation.wording import Measure
-from lifemap.life_map import Status
-from lifemap.material import Material
-from lifemap.settings import Analysis
-from lifemap_kernels.cycle import Method
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
+from lifemap.methods.shared.life.solver import LifeSolver
+from lifemap_kernels.damage.cycle import Method
 
 _FOR_ONE_SPOT = {
     r"at (1 nodes?|some nodes|the worst nodes|the worst spot found)": "here",

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.chart import Chart
+from lifemap.data.chart import Chart
+from lifemap.data.life_map import LIFE_CAP, Status
+from lifemap.data.story import Story
 from lifemap.explanation import changes, drivers, history
-from lifemap.explanation.calibration import calibration
 from lifemap.explanation.cycles import Cycles
-from lifemap.explanation.evidence import Evidence
 from lifemap.explanation.rules import rule_charts
 from lifemap.explanation.spot import Spot
 from lifemap.explanation.wording import number
-from lifemap.life_map import LIFE_CAP, Status
-from lifemap.story import Story
+from lifemap.methods.shared.life.explain import Evidence
+from lifemap.methods.strain_life.calibration import calibration
 
 _CAUSE = ("edits", "events", "channels", "history", "damage-histogram", "haigh", "criterion")
 _DETAIL = ("shear-path", "changes", "loops", "life-curve", "damage-time", "cycle-histogram")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifemap.data.history import Channel
 from lifemap.errors import InputError, listing
-from lifemap.history import Channel
-from lifemap.job import MPA_PER_UNIT
+from lifemap.job.tables import MPA_PER_UNIT
 
 _STRESS = {name.casefold(): name for name in MPA_PER_UNIT} | {"n/mm2": "MPa", "n/m2": "Pa"}
 _MICROSTRAIN_PER_UNIT = {"m/m": 1e6, "percent": 1e4, "mm/m": 1e3, "microstrain": 1.0}

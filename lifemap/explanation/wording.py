@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.chart import Axis, Layer, Level
-from lifemap.digits import number as to_digits
-from lifemap.life_map import FACTOR_CAP, LIFE_CAP
-from lifemap.settings import Analysis
+from lifemap.base.digits import number as to_digits
+from lifemap.data.chart import Axis, Layer, Level
+from lifemap.data.life_map import FACTOR_CAP, LIFE_CAP
+from lifemap.job.analysis import Analysis
 
 
 def number(value: float, digits: int = 3) -> str:

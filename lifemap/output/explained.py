@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.chart import Chart, Columns
-from lifemap.job import FORMAT_VERSION
+from lifemap.data.chart import Chart, Columns
+from lifemap.data.story import Story
+from lifemap.job.tables import FORMAT_VERSION
 from lifemap.output.plots import sheet
 from lifemap.output.staging import locked, remove_output, staged, writing_into
 from lifemap.output.tables import as_text
-from lifemap.story import Story
 from lifemap.version import __version__
 
 OVERVIEW, SUMMARY, CURVES = "overview.png", "explanation.json", "curves.png"

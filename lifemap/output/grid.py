@@ -10,8 +10,8 @@ from vtkmodules.vtkCommonCore import (
 )
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkUnstructuredGrid
 
-from lifemap.mesh import Mesh
-from lifemap.model import COMPONENTS
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import COMPONENTS
 from lifemap.output.vtu import Arrays, cell_labels
 
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from lifemap.chart import Bars, Cells, Level, Line, Points, Role, Spans
+from lifemap.data.chart import Bars, Cells, Level, Line, Points, Role, Spans
 
 COLOURS = {
     Role.MAIN: "#2b6ca3",

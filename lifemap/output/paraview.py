@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.life_map import LifeMap, Status
+from lifemap.data.life_map import LifeMap, Status
 from lifemap.output.pictures.camera import aim_at
 from lifemap.output.pictures.scale import NEUTRAL, NOT_ANALYSED, STATIC, Scale, rgb, scale_of
 from lifemap.output.pictures.spots import node_name, plain_for_vtk, reading, spot_nodes

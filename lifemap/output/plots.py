@@ -15,7 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from lifemap.chart import Bars, Cells, Chart, Picture
+from lifemap.data.chart import Bars, Cells, Chart, Picture
 from lifemap.output.layers import SERIES, bar_names, draw, printable, tick
 
 _WIDTH, _HEIGHT = 6.0, 4.0

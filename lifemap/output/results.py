@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lifemap.life_map import LifeMap
+from lifemap.data.life_map import LifeMap
 from lifemap.output.paraview import SCRIPT, write_script
 from lifemap.output.staging import staged
 from lifemap.output.tables import write_csv

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.mesh import Mesh
-from lifemap.model import COMPONENTS
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import COMPONENTS
 
 Arrays = Mapping[str, np.ndarray]
 

@@ -1,5 +1,5 @@
 """Result files to `Model`, history files to `History`."""
 
-from lifemap.readers.dispatch import read
+from lifemap.readers.results.dispatch import read
 
 __all__ = ["read"]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from lifemap.cells import SHAPES, TYPE_NUMBERS
+from lifemap.data.cells import SHAPES, TYPE_NUMBERS
+from lifemap.data.mesh import Mesh
 from lifemap.errors import InputError
-from lifemap.mesh import Mesh
 
 _DENSE_IDS = 16
 """Ids are looked up in a table while it has at most this many slots for each id."""

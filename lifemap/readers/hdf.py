@@ -5,7 +5,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from lifemap.readers.checks import MOST_COMPRESSION, require_room
+from lifemap.readers.validation import MOST_COMPRESSION, require_room
 
 
 def stored(dataset: h5py.Dataset) -> np.ndarray:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from lifemap.model import Case, Model
+from lifemap.data.model import Case, Model
 
 SHEAR_ORDERS = ("xy,yz,xz", "xy,xz,yz")
 

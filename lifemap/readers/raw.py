@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lifemap.model import Face
+from lifemap.data.model import Face
 
 
 @dataclass(eq=False)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
+from lifemap.data.life_map import LifeMap
 from lifemap.errors import InputError, listing
-from lifemap.job import FORMAT_VERSION
-from lifemap.life_map import LifeMap
-from lifemap.readers.checks import blaming
-from lifemap.readers.vtk.files import load
-from lifemap.readers.vtk.grid import mesh_of, unstructured
+from lifemap.job.tables import FORMAT_VERSION
+from lifemap.readers.results.vtk.files import load
+from lifemap.readers.results.vtk.grid import mesh_of, unstructured
+from lifemap.readers.validation import blaming
 
 
 def read_saved_map(folder: Path) -> LifeMap:

@@ -7,7 +7,7 @@ import pyvista
 
 import lifemap
 from lifemap.analysis.surface import FreeSurface
-from lifemap.life_map import Status
+from lifemap.data.life_map import Status
 from tests import models
 from tests.reference import STEEL
 

@@ -13,7 +13,7 @@ import numpy as np, lifemap
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.solver import Stresses
-from lifemap.settings import Analysis
+from lifemap.job.analysis import Analysis
 rng = np.random.default_rng(0)
 loading = Loading.plain(rng.normal(size=(2, 2_000_000)))
 solver = make_solver(Analysis(), lifemap.Material(name="RQC-100"), loading)

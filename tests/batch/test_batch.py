@@ -6,7 +6,7 @@ import pytest
 
 import lifemap
 from lifemap.batch import check, models
-from lifemap.life_map import Status
+from lifemap.data.life_map import Status
 from lifemap.output.results import FILES
 from tests.batch.project import (
     assert_as_alone,
@@ -18,8 +18,8 @@ from tests.batch.project import (
     two_channels,
 )
 from tests.models import uniaxial, write_job, write_model
-from tests.readers.abaqus import made
-from tests.readers.abaqus.samples import CELLS, MESH, POINTS
+from tests.readers.results.abaqus import made
+from tests.readers.results.abaqus.samples import CELLS, MESH, POINTS
 
 
 def counted(monkeypatch, module, name):

@@ -4,14 +4,14 @@ import pytest
 import pyvista as pv
 from numpy.testing import assert_array_equal
 
-from lifemap.model import Face
+from lifemap.data.model import Face
 from lifemap.output.vtu import write_vtu
 from lifemap.readers import read
 from lifemap.readers.blocks import mesh_from_blocks
-from lifemap.readers.converted import to_arrays
 from lifemap.readers.nodal import nodal_model
 from lifemap.readers.raw import CaseTitle, ElementStress
-from tests.readers.meshes.samples import CUBE, IDS, STRESS, bar, frd, saved
+from lifemap.readers.results.converted import to_arrays
+from tests.readers.results.meshes.samples import CUBE, IDS, STRESS, bar, frd, saved
 
 
 @pytest.fixture

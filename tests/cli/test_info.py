@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lifemap.cli.contents import toml_string
-from tests.readers.meshes.samples import IDS, STRESS, bar, frd, saved
+from tests.readers.results.meshes.samples import IDS, STRESS, bar, frd, saved
 
 
 def test_a_result_as_json(cli, tmp_path):

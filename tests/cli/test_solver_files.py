@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import pyvista
 
-from tests.readers.abaqus import made
-from tests.readers.abaqus.samples import SHELLS
+from tests.readers.results.abaqus import made
+from tests.readers.results.abaqus.samples import SHELLS
 
 READABLE = ["ansys/[bh]*.rst", "ansys/shell181.rst", "abaqus/[dhq]*.fil", "calculix/*.frd"]
 READABLE += ["calculix/*.dat", "exodus/*", "med/*", "nastran/[!c]*.op2", "nastran/c[qt]*.op2"]

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from lifemap.explanation import explain_node
-from lifemap.steels import STEELS
+from lifemap.materials.library import STEELS
 from tests import models, reference
 from tests.explanation.stories import STEEL, planned, table, told
 

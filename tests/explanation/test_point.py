@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import brentq
 
+from lifemap.data.history import Channel, History
 from lifemap.errors import InputError
 from lifemap.explanation.editing import gated, without_spikes
 from lifemap.explanation.point import Measurement, explain_point
-from lifemap.history import Channel, History
-from lifemap.material import Material
-from lifemap.settings import Analysis
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
 from tests import reference
 from tests.explanation.stories import rows
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import pyvista
 
-from lifemap.mesh import Mesh
+from lifemap.data.mesh import Mesh
 from lifemap.output.vtu import WrittenVtu, encode_mesh, write_vtu
 from tests.models import brick
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.digits import number
-from lifemap.life_map import LifeMap, Status
+from lifemap.base.digits import number
+from lifemap.data.life_map import LifeMap, Status
 
 STATIC = "#c400d6"
 NEUTRAL = "#dcdcd8"

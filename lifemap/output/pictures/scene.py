@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.life_map import LifeMap, Status
+from lifemap.data.life_map import LifeMap, Status
 from lifemap.output.pictures.camera import Aim, aim_at
 from lifemap.output.pictures.coarsen import coarsen
 from lifemap.output.pictures.scale import Scale, scale_of

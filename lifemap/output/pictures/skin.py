@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifemap.cells import SHAPES
-from lifemap.mesh import Mesh
+from lifemap.data.cells import SHAPES
+from lifemap.data.mesh import Mesh
 
 
 @dataclass(eq=False)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.digits import number
-from lifemap.life_map import LifeMap, Status
+from lifemap.base.digits import number
+from lifemap.data.life_map import LifeMap, Status
 from lifemap.output.pictures.scale import Scale
 
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import jinja2
 
-from lifemap.chart import Picture
-from lifemap.life_map import LifeMap
+from lifemap.data.chart import Picture
+from lifemap.data.life_map import LifeMap
+from lifemap.data.story import Story
 from lifemap.output.pictures.scene import Scene
 from lifemap.output.report import settings, verdict
 from lifemap.output.report.model_data import model_data
-from lifemap.story import Story
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("raster.js", "viewer.js", "controls.js")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.life_map import Status
+from lifemap.data.life_map import Status
 from lifemap.output.pictures.camera import Aim
 from lifemap.output.pictures.scale import NEUTRAL, NOT_ANALYSED, STATIC
 from lifemap.output.pictures.scene import Scene

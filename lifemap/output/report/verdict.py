@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifemap.digits import number
+from lifemap.base.digits import number
+from lifemap.data.life_map import FACTOR_CAP, LifeMap, Status
 from lifemap.errors import listing
-from lifemap.life_map import FACTOR_CAP, LifeMap, Status
 from lifemap.output.report.settings import material_of
 from lifemap.output.report.table import Cell, Table, unit_of
 

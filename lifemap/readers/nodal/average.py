@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.cells import SHAPES, Shape
+from lifemap.data.cells import SHAPES, Shape
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import Case, Model
 from lifemap.errors import InputError
-from lifemap.mesh import Mesh
-from lifemap.model import Case, Model
-from lifemap.readers.checks import check_mesh
 from lifemap.readers.nodal.extrapolation import extrapolation
 from lifemap.readers.nodal.sites import lay_out
 from lifemap.readers.raw import CaseTitle, ElementStress
-from lifemap_kernels import averaging
+from lifemap.readers.validation import check_mesh
+from lifemap_kernels.mesh import averaging
 
 _CHUNK = 4096
 """Cells that are rotated at a time, so that the rotated copy stays in the cache."""

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from lifemap.cells import SHAPES, Shape
+from lifemap.data.cells import SHAPES, Shape
 from lifemap.errors import InputError
 
 Powers = tuple[int, ...]

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.cells import SHAPES, Shape
-from lifemap.mesh import Mesh
-from lifemap.model import Face, Sites
+from lifemap.data.cells import SHAPES, Shape
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import Face, Sites
 from lifemap.readers.nodal import frames
 from lifemap.readers.raw import ElementStress
-from lifemap_kernels import averaging
+from lifemap_kernels.mesh import averaging
 
 FEATURE_ANGLE = 20.0
 """Degrees between the normals of two shells beyond which they are not averaged."""

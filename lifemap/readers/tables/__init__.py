@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from lifemap.base.text import StrPath, open_binary
 from lifemap.errors import InputError
 from lifemap.readers.tables.delimited import delimited_names, read_delimited
 from lifemap.readers.tables.table import Column, Table
-from lifemap.text import StrPath, open_binary
 
 __all__ = ["Column", "Table", "column_names", "read_table"]
 

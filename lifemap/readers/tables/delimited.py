@@ -12,6 +12,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from lifemap.base.text import open_binary, to_utf8, wide_encoding
 from lifemap.readers.tables.dialect import (
     ONE_COLUMN,
     SPACES,
@@ -22,7 +23,6 @@ from lifemap.readers.tables.dialect import (
 from lifemap.readers.tables.layout import find_layout
 from lifemap.readers.tables.table import Report, Row, Table
 from lifemap.readers.tables.values import Converter
-from lifemap.text import open_binary, to_utf8, wide_encoding
 
 HEAD_BYTES = 1 << 17
 """The header and the first data must lie within this much of the file."""

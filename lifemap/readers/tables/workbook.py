@@ -9,11 +9,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from lifemap.base.text import open_binary
 from lifemap.errors import InputError, listing
 from lifemap.readers.tables.layout import find_layout, holds_number, late_sample
 from lifemap.readers.tables.table import Report, Row, Table, quoted
 from lifemap.readers.tables.values import Converter
-from lifemap.text import open_binary
 
 MOST_ROWS = 1 << 20  # Excel's own limit
 MOST_CELLS = 20_000_000

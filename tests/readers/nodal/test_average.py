@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from lifemap.cells import SHAPES, TYPE_NUMBERS
+from lifemap.data.cells import SHAPES, TYPE_NUMBERS
+from lifemap.data.model import Face
 from lifemap.errors import InputError
-from lifemap.model import Face
 from lifemap.readers.blocks import mesh_from_blocks
 from lifemap.readers.nodal import gauss_points, nodal_model
 from lifemap.readers.nodal.extrapolation import node_coordinates

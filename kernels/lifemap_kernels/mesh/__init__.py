@@ -1,0 +1,1 @@
+"""Walks over a mesh's cells: free faces, peaks and nodal averages."""

@@ -1,0 +1,1 @@
+"""From an elastic stress, or a measured strain, to the local stress and strain."""

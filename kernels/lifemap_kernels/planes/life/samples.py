@@ -1,0 +1,163 @@
+"""Shortening a path to the samples that its damage comes from."""
+
+import math
+
+import numpy as np
+
+from lifemap_kernels.compile import inline, part
+from lifemap_kernels.counting.rainflow import gate_reversals, pick_reversals, survey
+from lifemap_kernels.planes.life.damage import Counter
+from lifemap_kernels.planes.life.path import Path, length, tensor_in
+
+_COMPANION_GATE = 0.6
+_LEVELS = 64
+_HUGE = 1e37
+"""Single precision still holds this."""
+
+
+@part
+def unmark(path: Path, marks: np.ndarray) -> None:
+    for i in range(length(path)):
+        marks[i] = 0
+
+
+@part
+def _least_kept(room: Counter, size: int, floor: float, share: float) -> float:
+    """A damage that the cycles which make up `share` of the sum reach, within a factor of two."""
+    damage, cycles = room.trace.damage, room.branches.cycles
+    total = least = 0.0
+    for i in range(size):
+        counted = damage[i] if damage[i] >= floor * cycles[i] else 0.0
+        total, least = total + counted, max(least, counted)
+    while least > 0.0:
+        least *= 0.5
+        kept = 0.0
+        for i in range(size):
+            kept += damage[i] if damage[i] >= max(least, floor * cycles[i]) else 0.0
+        if kept >= share * total:
+            return least
+    return np.inf
+
+
+@part
+def mark_cycles(room: Counter, size: int, cutoff: float, share: float, marks: np.ndarray) -> None:
+    """Mark the reversals of the cycles that made up `share` of the last count's damage.
+
+    That is done with the cut-off and without. The signal's extremes are marked too, and so are
+    the reversals that the material remembers, since they set a cycle's mean stress.
+    """
+    load, origin, cycles, sample = room.branches
+    least = _least_kept(room, size, 0.0, share)
+    least_cut = _least_kept(room, size, cutoff, share) if cutoff > 0.0 else np.inf
+    lowest = highest = 0
+    for i in range(size - 1, -1, -1):
+        harm = room.trace.damage[i]
+        if harm >= least or harm >= max(least_cut, cutoff * cycles[i]) or marks[sample[i]] == 2:
+            marks[sample[i]], marks[sample[origin[i]]] = 2, 2
+        lowest = i if load[i] < load[lowest] else lowest
+        highest = i if load[i] > load[highest] else highest
+    marks[sample[lowest]] = marks[sample[highest]] = 1
+    for i in range(size):
+        marks[sample[i]] = min(marks[sample[i]], 1)
+
+
+@part
+def _distances(path: Path, start: int, stop: int, mean_weight: float, out: np.ndarray) -> None:
+    """About the most that each sample of an event differs from the event's centre on any plane."""
+    stride = 1 + (stop - start) // 256
+    xx = yy = zz = xy = yz = xz = 0.0
+    share = 1.0 / len(range(start, stop, stride))
+    for i in range(start, stop, stride):
+        a, b, c, d, e, f = tensor_in(path.tensors, 0, i)
+        xx, yy, zz = xx + share * a, yy + share * b, zz + share * c
+        xy, yz, xz = xy + share * d, yz + share * e, xz + share * f
+    t = path.tensors
+    a, b, c, d, e, f = (
+        t[0][start:],
+        t[1][start:],
+        t[2][start:],
+        t[3][start:],
+        t[4][start:],
+        t[5][start:],
+    )
+    for i in range(stop - start):
+        x, y, z = a[i] - xx, b[i] - yy, c[i] - zz
+        shears = (d[i] - xy) ** 2 + (e[i] - yz) ** 2 + (f[i] - xz) ** 2
+        square = ((x - y) ** 2 + (y - z) ** 2 + (z - x) ** 2) * (2 / 9) + shears * (4 / 3)
+        out[i] = mean_weight / 3 * abs(x + y + z) + np.sqrt(
+            np.float32(square if square < _HUGE else _HUGE)
+        )
+
+
+@inline
+def _level_passed_by(values: np.ndarray, points: np.ndarray, most: int, tally: np.ndarray) -> float:
+    """A level that about `most` of the points pass."""
+    top = 1e-300
+    for point in points:
+        top = max(top, values[point])
+    for level in range(_LEVELS + 1):
+        tally[level] = 0
+    for point in points:
+        tally[np.uint64(values[point] * (_LEVELS / top))] += 1
+    level, passing = _LEVELS, 0
+    while level > 0 and passing < most:
+        level, passing = level - 1, passing + tally[level]
+    return top * (level + 1) / _LEVELS
+
+
+@part
+def mark_outliers(
+    path: Path, mean_weight: float, most: int, room: Counter, tally: np.ndarray, marks: np.ndarray
+) -> None:
+    """Mark the tops of the farthest excursions, since a few planes can miss them narrowly."""
+    timeline, distance, scratch = path.timeline, room.signal, room.scratch
+    for event in range(len(timeline.start)):
+        start = timeline.start[event]
+        _distances(path, start, timeline.stop[event], mean_weight, distance[start:])
+    pick_reversals(distance, timeline, scratch)
+    for event in range(len(timeline.start)):
+        start, stop = timeline.start[event], timeline.stop[event]
+        points = scratch.points[scratch.bounds[event] : scratch.bounds[event + 1]]
+        quota = int(most * math.sqrt((stop - start) / length(path)))
+        level = _level_passed_by(distance, points, quota, tally)
+        for point in points:
+            if distance[point] >= level:
+                for i in range(max(np.intp(point) - 2, start), min(np.intp(point) + 3, stop)):
+                    marks[i] |= distance[i] >= level
+
+
+@part
+def mark_companion(path: Path, room: Counter, marks: np.ndarray) -> None:
+    """Mark the reversals of the last companion's larger cycles."""
+    pick_reversals(room.companion, path.timeline, room.scratch)
+    low, high, _ = survey(room.companion, path.timeline, room.scratch)
+    gate_reversals(room.companion, _COMPANION_GATE * (high - low), room.scratch)
+    for sample in room.scratch.points[: room.scratch.bounds[-1]]:
+        marks[sample] = 1
+
+
+@part
+def gather(
+    path: Path, marks: np.ndarray, words: np.ndarray, reach: int, places: np.ndarray, out: Path
+) -> None:
+    """Copy the marked samples, those within `reach` of them, and the ends of each event.
+
+    `words` is the memory of `marks`, eight at a time.
+    """
+    found = 0
+    for event in range(len(path.timeline.start)):
+        start, stop = path.timeline.start[event], path.timeline.stop[event]
+        marks[start] = marks[stop - 1] = 1
+        out.timeline.start[event], free = found, start
+        for word in range(start // 8, (stop + 7) // 8):
+            if words[word]:
+                for i in range(max(8 * word, start), min(8 * word + 8, stop)):
+                    if marks[i]:
+                        for sample in range(max(i - reach, free), min(i + reach + 1, stop)):
+                            places[found] = sample
+                            found, free = found + 1, sample + 1
+        out.timeline.stop[event] = found
+    for row in range(len(path.tensors)):
+        source, target = path.tensors[row], out.tensors[row]
+        for i in range(found):
+            target[i] = source[places[i]]

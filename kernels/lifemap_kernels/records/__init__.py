@@ -1,0 +1,1 @@
+"""Unpacking the records of solvers' binary files."""

@@ -1,0 +1,1 @@
+"""From tensors and load channels to principal stresses and signed equivalents over time."""

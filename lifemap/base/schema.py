@@ -1,0 +1,126 @@
+"""What the tables of a job file share: strict types, and errors that name the key."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from lifemap.base.text import read_text
+from lifemap.errors import InputError, listing, suggestion
+
+
+def _number(value: Any) -> Any:
+    """Refuse what only converts to a number: `true` is not 1, and "1.000" is not surely 1."""
+    if isinstance(value, bool | str | bytes):
+        raise ValueError(f"must be a number, without quotes, not {value!r}")
+    return value
+
+
+def _beside_job(path: Path, info: ValidationInfo) -> Path:
+    """A path relative to the job file. Backslashes, as Windows writes them, work everywhere."""
+    folder = (info.context or {}).get("folder", Path())
+    found = folder / path.expanduser()
+    return found if found.exists() else folder / Path(str(path).replace("\\", "/")).expanduser()
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__index__")):
+        raise ValueError(f"must be a name or a whole number, not {value!r}")
+    return value if isinstance(value, str) else int(value)
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) or hasattr(value, "shape") else [value]
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[Number, Field(gt=0)]
+Label = Annotated[int | str, BeforeValidator(_label)]
+File = Annotated[Path, AfterValidator(_beside_job)]
+OneOrMore = (BeforeValidator(_listed), Field(min_length=1))
+"""Annotations for a tuple that may be written as its only item."""
+
+
+class Table(BaseModel):
+    """A table of a job file. It cannot be changed, and an unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, Mapping) else ():
+            if key not in cls.model_fields:
+                near = suggestion(str(key), cls.model_fields)
+                known = near or f" The keys are: {listing(cls.model_fields, 40)}."
+                raise ValueError(f"unknown key '{key}'.{known}")
+        return data
+
+    @classmethod
+    def checked(cls, data: Any, source: str | Path, folder: Path = Path()) -> Self:
+        """Build the table. Paths are relative to `folder`; an InputError starts with `source`."""
+        try:
+            return cls.model_validate(data, context={"folder": folder})
+        except ValidationError as error:
+            problems = error.errors()
+            real = [problem for problem in problems if problem["type"] != "too_short"] or problems
+            lines = dict.fromkeys(f"{source}: {_describe(problem)}" for problem in real[:10])
+            raise InputError("\n".join(lines)) from None
+
+
+def choice(names: Any) -> BeforeValidator:
+    """Check a key against a `Literal`, and offer the nearest choice."""
+    choices = get_args(names)
+
+    def check(value: Any) -> Any:
+        if value not in choices:
+            near = suggestion(str(value), choices)
+            raise ValueError(f"{value!r} is not one of {listing(choices)}.{near}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _describe(problem: Mapping[str, Any]) -> str:
+    steps = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"]]
+    place = "".join(steps).lstrip(".")
+    if problem["type"] == "value_error":
+        cause = str(problem["ctx"]["error"])
+    elif problem["type"] == "missing":
+        cause = "is missing"
+    elif problem["type"] == "model_type":
+        cause = f"must be a table of keys, not {problem['input']!r:.60}"
+    elif problem["type"] == "too_short":
+        cause = "must not be empty"
+    else:
+        cause = f"{problem['msg'].replace('Input should', 'must')}, not {problem['input']!r:.60}"
+    return f"{place}: {cause}" if place else cause
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of a TOML file, in any encoding that editors save."""
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be a job file.") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = ""
+        if any(quote in text for quote in "“”‘’„"):
+            hint = " It holds curly quotation marks: type straight ones."
+        elif "\u00a0" in text:
+            hint = " It holds no-break spaces, as web pages paste them: type plain ones."
+        elif "\\" in text and any(word in str(error) for word in ("\\", "hex", "Escape")):
+            hint = " Write paths with / or between single quotes."
+        raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None

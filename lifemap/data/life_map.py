@@ -1,0 +1,99 @@
+"""The result of a run."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lifemap.base.digits import number
+from lifemap.data.mesh import Mesh
+
+LIFE_CAP = 1e20
+"""The life of a node without damage. A static failure has this damage, and its inverse as life."""
+FACTOR_CAP = 1e6
+"""The largest safety, yield or load factor that is written."""
+
+
+class Status(IntEnum):
+    ANALYSED = 0
+    NO_DAMAGE = 1
+    STATIC_FAILURE = 2
+    NOT_ANALYSED = 3
+
+    @property
+    def words(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+@dataclass(eq=False, repr=False)
+class LifeMap:
+    """Results at the nodes of a mesh. `result["life"]` and `result.life` give an array."""
+
+    mesh: Mesh
+    arrays: dict[str, np.ndarray]
+    """The point arrays of life.vtu, in the input's node order."""
+    summary: dict[str, Any]
+    """The contents of summary.json."""
+
+    @property
+    def hotspots(self) -> list[dict[str, Any]]:
+        """The worst distinct spots, worst first: each node's id, place and results."""
+        return self.summary["hotspots"]
+
+    @property
+    def worst(self) -> dict[str, Any]:
+        return self.summary["worst"]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.summary["warnings"]
+
+    @property
+    def passed(self) -> bool | None:
+        """Whether every node reaches `required_life`; None if the job requires none."""
+        return self.summary["passed"]
+
+    @property
+    def verdict(self) -> str:
+        """The result in a sentence or two."""
+        main, worst = self.summary["result"], self.worst
+        analysis = self.summary["settings"]["analysis"]
+        unit = analysis.get("life_unit", "repeats")
+        place = f"at node {worst['node_id']}"
+        place += f" of {worst['instance']}" if "instance" in worst else ""
+        place += f", {worst['face']} face" if worst.get("face", "none") != "none" else ""
+        if worst["status"] == Status.STATIC_FAILURE.words:
+            text = f"Static failure {place}."
+        elif worst["status"] == Status.NO_DAMAGE.words:
+            text = "No damage at any analysed node."
+        elif main == "life":
+            text = (
+                f"Shortest life: {number(worst.get(f'life_{unit}', worst[main]))} {unit}, {place}."
+            )
+        else:
+            text = f"Worst {main.replace('_', ' ')}: {number(worst[main])}, {place}."
+        if self.passed is not None:
+            required = f"The required life is {number(analysis['required_life'], 6)} {unit}"
+            text += f" {required}: {'PASS' if self.passed else 'FAIL'}."
+        return text
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.arrays[name]
+
+    def __getattr__(self, name: str) -> np.ndarray:
+        arrays = self.__dict__.get("arrays", {})
+        if name not in arrays:
+            raise AttributeError(f"no array '{name}'; there are: {', '.join(arrays)}")
+        return arrays[name]
+
+    def __repr__(self) -> str:
+        main, worst = self.summary["result"], self.worst
+        return f"<LifeMap: worst {main} {worst[main]:.4g} at node {worst['node_id']}>"
+
+    def save(self, folder: str | Path) -> None:
+        """Write life.vtu, summary.json and hotspots.csv: all of them, or none."""
+        from lifemap.output.results import save
+
+        save(self, Path(folder))

@@ -1,0 +1,32 @@
+"""The explanation of one spot, as data."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from lifemap.data.chart import Chart, Columns, Picture
+
+
+@dataclass(eq=False)
+class Story:
+    title: str
+    verdict: str
+    charts: list[Chart]
+    """Those that tell the cause come first."""
+    summary: dict[str, Any]
+    """The spot's results and settings, as plain data."""
+    notes: list[str] = field(default_factory=list)
+    """Findings that belong to no chart."""
+    warnings: list[str] = field(default_factory=list)
+    tables: dict[str, Columns] = field(default_factory=dict)
+    """Tables that belong to no chart, by the stems of their files."""
+
+    @property
+    def findings(self) -> list[str]:
+        """Plain sentences, the verdict first."""
+        return [self.verdict, *(c.finding for c in self.charts if c.finding), *self.notes]
+
+    def figures(self) -> list[Picture]:
+        """Each chart as a PNG, without its title and caption."""
+        from lifemap.output.plots import picture
+
+        return [picture(chart) for chart in self.charts]

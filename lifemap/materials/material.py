@@ -1,0 +1,168 @@
+"""The `[material]` table."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, StrictBool, TypeAdapter, ValidationInfo, model_validator
+
+from lifemap.base.schema import File, Number, Positive, Table, choice, read_toml
+from lifemap.errors import InputError, listing, suggestion
+from lifemap.materials.estimates import estimate_constants
+from lifemap.materials.library import STEELS, find_steel
+from lifemap.materials.sn_table import check_table
+
+
+def _in_mpa(low: float, high: float) -> AfterValidator:
+    def check(value: float) -> float:
+        if value <= 0:
+            raise ValueError(f"must be above zero, not {value:g}")
+        if not low <= value <= high:
+            raise ValueError(
+                f"{value:g} is outside {low:g} to {high:g} MPa. Material constants are always in "
+                f"MPa, and this looks like {'GPa' if value < low else 'Pa or psi'}."
+            )
+        return value
+
+    return AfterValidator(check)
+
+
+Strength = Annotated[Number, _in_mpa(2, 1e4)]
+Coefficient = Annotated[Number, _in_mpa(5, 1e5)]
+Family = Literal["steel", "aluminium"]
+_LEAST_STEEL_E = 1.5e5
+
+
+class Material(Table):
+    """Material constants, in MPa. `name` or `file` picks a material; other keys override it.
+
+    >>> Material(name="41Cr4V", ultimate=900).sigma_f
+    840.0
+    """
+
+    name: str | None = None
+    file: Path | None = None
+    source: str | None = None
+    E: Annotated[Number, _in_mpa(1000, 1.3e6)] | None = None
+    nu: Annotated[Number, Field(ge=0, lt=0.5)] | None = None
+    K_prime: Coefficient | None = None
+    n_prime: Annotated[Number, Field(ge=0.005, lt=1)] | None = None
+    sigma_f: Coefficient | None = None
+    b: Annotated[Number, Field(gt=-1, lt=0)] | None = None
+    epsilon_f: Annotated[Number, Field(gt=0, le=1000)] | None = None
+    c: Annotated[Number, Field(gt=-3, lt=0)] | None = None
+    cutoff_reversals: Annotated[Number, Field(ge=2)] | None = None
+    ultimate: Strength | None = None
+    yield_strength: Strength | None = None
+    endurance_limit: Strength | None = None
+    torsion_limit: Strength | None = None
+    brittle: StrictBool = False
+    sn_amplitude: tuple[Positive, ...] | None = None
+    sn_cycles: tuple[Positive, ...] | None = None
+    sn_slope: Annotated[Number, Field(gt=1)] | None = None
+    sn_slope_2: Annotated[Number, Field(gt=1)] | None = None
+    knee_cycles: Annotated[Number, Field(gt=1e3)] | None = None
+    sn_scatter: Annotated[Number, Field(gt=0, le=2)] | None = None
+    walker_gamma: Annotated[Number, Field(gt=0, le=1)] | None = None
+    brown_miller_s: Annotated[Number, Field(ge=0, le=5)] | None = None
+    fatemi_socie_k: Annotated[Number, Field(ge=0, le=10)] | None = None
+    estimate: Annotated[Family, choice(Family)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _look_up(cls, data: Any, info: ValidationInfo) -> Any:
+        """Put the keys of a file and of a built-in material under those that were given."""
+        if isinstance(data, Path) or (isinstance(data, str) and data.lower().endswith(".toml")):
+            data = {"file": data}
+        elif isinstance(data, str):
+            data = {"name": data}
+        if not isinstance(data, Mapping):
+            return data
+        keys = dict(data)
+        if isinstance(keys.get("file"), str | Path):
+            path = TypeAdapter(File).validate_python(keys["file"], context=info.context)
+            keys = _read_material(path) | keys | {"file": path}
+        if isinstance(name := keys.get("name"), str):
+            steel = find_steel(name)
+            if steel is None and len(keys) == 1:
+                raise ValueError(
+                    f"'{name}' is not built in; these are: {listing(STEELS)}."
+                    f"{suggestion(name, STEELS)} Or give its constants, or their `file`."
+                )
+            keys = (steel or {}) | keys | {"name": steel["name"] if steel else name}
+        if keys.get("cutoff_reversals") == math.inf:
+            keys["cutoff_reversals"] = None
+        return keys
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.estimate:
+            if self.ultimate is None or self.E is None:
+                raise ValueError("`estimate` needs `ultimate` and `E`")
+            if not self.estimated:
+                raise ValueError("`estimate` has nothing to estimate: all six constants are given")
+            if (self.estimate == "steel") != (self.E >= _LEAST_STEEL_E):
+                raise ValueError(
+                    f'`E` is {self.E:g} MPa, which does not fit estimate = "{self.estimate}"'
+                )
+        constants = self.constants()
+        if constants.get("c", -math.inf) >= constants.get("b", 0.0):
+            raise ValueError("`c` must be below `b`. Have they changed places?")
+        if self.ultimate is not None:
+            if (self.yield_strength or 0) > self.ultimate:
+                raise ValueError(f"`yield_strength` is above `ultimate` ({self.ultimate:g} MPa)")
+            for key in ("endurance_limit", "torsion_limit"):
+                if constants.get(key, 0) >= self.ultimate:
+                    raise ValueError(f"`{key}` must be below `ultimate` ({self.ultimate:g} MPa)")
+        if self.sn_amplitude is not None or self.sn_cycles is not None:
+            check_table(self.sn_amplitude or (), self.sn_cycles or ())
+        return self
+
+    @property
+    def title(self) -> str:
+        """What messages call the material."""
+        return f"material '{self.name}'" if self.name else "the material"
+
+    @property
+    def unlike_steel(self) -> bool:
+        """Whether the keys show that rules of thumb for steel do not apply."""
+        return self.estimate == "aluminium" or (self.E is not None and self.E < _LEAST_STEEL_E)
+
+    @property
+    def estimated(self) -> dict[str, float]:
+        """The constants that are estimates by the Uniform Material Law."""
+        if not (self.estimate and self.ultimate and self.E):
+            return {}
+        estimates = estimate_constants(self.estimate, self.ultimate, self.E)
+        return {key: value for key, value in estimates.items() if getattr(self, key) is None}
+
+    def constants(self) -> dict[str, Any]:
+        """Every key that has a value, estimates included."""
+        return {key: value for key, value in self if value is not None} | self.estimated
+
+    def settings(self) -> dict[str, Any]:
+        """The keys as plain data. A cut-off that was switched off is None, so that it stays off."""
+        off = {"cutoff_reversals": None} if "cutoff_reversals" in self.model_fields_set else {}
+        return off | self.model_dump(mode="json", exclude_none=True)
+
+    def need(self, purpose: str, *keys: str) -> list[float]:
+        """These constants, or an error that names the missing ones and what they are for."""
+        constants = self.constants()
+        if missing := [f"`{key}`" for key in keys if key not in constants]:
+            raise InputError(
+                f"{purpose} needs {listing(missing)}, which {self.title} lacks. "
+                "Add the missing keys to the material."
+            )
+        return [constants[key] for key in keys]
+
+
+def _read_material(path: Path) -> dict[str, Any]:
+    """The keys of a material file, which stand alone or under `[material]`."""
+    keys = read_toml(path)
+    if set(keys) == {"material"} and isinstance(keys["material"], dict):
+        keys = keys["material"]
+    if "file" in keys:
+        raise ValueError(f"{path}: a material file cannot name another with `file`")
+    Material.checked(keys, path)
+    return {"name": path.stem} | keys if find_steel(path.stem) is None else keys

@@ -1,0 +1,101 @@
+"""Life from the local strains and stresses on the critical plane."""
+
+from functools import cached_property
+
+import numpy as np
+
+from lifemap.analysis.counting import counted, timeline_of
+from lifemap.analysis.equivalents import poisson
+from lifemap.analysis.loading import Loading, Stretch
+from lifemap.analysis.solver import Fields, Stresses
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
+from lifemap.methods.multiaxial_life.criteria import criterion_of
+from lifemap.methods.shared.planes.count import PlaneCount
+from lifemap.methods.shared.planes.frames import in_global_axes
+from lifemap.methods.shared.planes.solver import CriticalPlane
+from lifemap.methods.shared.planes.workspace import Layout, local_layout
+from lifemap_kernels.notch.hoffmann_seeger import Flow
+from lifemap_kernels.planes.life.nodes import Results
+
+
+class MultiaxialLife(CriticalPlane):
+    """Counts a local strain on each plane, and takes its companion over each cycle."""
+
+    needs_normals = True
+
+    def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
+        name = str(analysis.criterion)
+        # Fatemi and Socie's parameter holds the mean stress itself, so its curve needs no rule.
+        rule = {"swt": "swt", "fatemi-socie": None}.get(name, analysis.mean_stress)
+        super().__init__(analysis.model_copy(update={"mean_stress": rule}), material, loading)
+        self.analysis = analysis
+        nu = poisson(material, self.warnings)
+        self.flow = Flow(nu, analysis.notch == "hoffmann-seeger")
+        cyclic = self.exact.cyclic
+        self.criterion = criterion_of(name, material, cyclic, nu, self.derived, self.warnings)
+
+    @cached_property
+    def _turns(self) -> list[np.ndarray]:
+        """The turning points of each event of a proportional loading."""
+        return [_turning_points(signal) for signal in self._signals()]
+
+    def _signals(self) -> list[np.ndarray]:
+        assert self.loading.proportional is not None
+        return np.split(self.loading.proportional[1], timeline_of(self.loading, True).start[1:])
+
+    @cached_property
+    def played(self) -> Loading:
+        if self.loading.proportional is None:
+            return self.loading
+        parts = zip(self.loading.events, self._signals(), self._turns, strict=True)
+        one = np.zeros(1, np.int64)
+        events = [Stretch(one, signal[None, at], e.name, e.repeats) for e, signal, at in parts]
+        return Loading(events, np.zeros(1))
+
+    def unit_tensors(self, tensors: np.ndarray) -> np.ndarray:
+        if self.loading.proportional is None:
+            return tensors
+        return np.einsum("nck,c->nk", tensors, self.loading.proportional[0])[:, None]
+
+    @cached_property
+    def layout(self) -> Layout:
+        return local_layout(timeline_of(self.played, self.repeating))
+
+    def described(self, axes: np.ndarray, units: np.ndarray, out: Results) -> Fields:
+        fields = super().described(axes, units, out)
+        if self.analysis.criterion != "swt":
+            fields["shear_direction"] = in_global_axes(out.planes[:, 3:], axes)
+            depth = np.hypot(out.planes[:, 2], out.planes[:, 5])
+            fields["crack_case"] = np.where(depth < 0.5**0.5, 1.0, 2.0)
+        return fields
+
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+        local = {"local_stress": fields["_local_von_mises"]}
+        warnings = super().review(stresses, fields | local, worst)
+        users = ["`residual_stress`"] * bool(self.analysis.residual_stress)
+        users += ["hoffmann-seeger"] * self.flow.hoffmann_seeger
+        if (
+            users
+            and stresses.normals is not None
+            and (lacking := ~stresses.normals.any(axis=1)).any()
+        ):
+            warnings.append(
+                f"{lacking.sum()} nodes lie on a sharp edge or inside the part, and have no "
+                f"normal for {' and '.join(users)}. Their least loaded direction stood in for it."
+            )
+        return warnings
+
+    def on_plane(self, site: Stresses) -> PlaneCount:
+        count = super().on_plane(site)
+        if self.loading.proportional is None:
+            return count
+        starts = timeline_of(self.loading, True).start
+        places = np.concatenate([s + at for s, at in zip(starts, self._turns, strict=True)])
+        return count._replace(source=places[count.source])
+
+
+def _turning_points(signal: np.ndarray) -> np.ndarray:
+    """The places of a signal's ends, peaks and valleys."""
+    once = timeline_of(Loading.plain(signal[None]), repeating=False)
+    return counted(signal, once).sample.astype(np.int64)

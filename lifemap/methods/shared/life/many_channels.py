@@ -1,0 +1,134 @@
+"""Life where each node has a history of its own."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from lifemap.analysis.counting import Packed, packed, spread_samples, timeline_of, trace_for
+from lifemap.analysis.equivalents import Reduction
+from lifemap.analysis.solver import Fields, Stresses
+from lifemap.analysis.threads import Tick, in_threads
+from lifemap.methods.shared.life.solver import LifeSolver, hidden_plane_warning
+from lifemap_kernels.counting.rainflow import Timeline, allocate
+from lifemap_kernels.damage.channels import Results, Room, node_damages
+from lifemap_kernels.stress.equivalent import Equivalent
+from lifemap_kernels.stress.signal import allocate_signal
+from lifemap_kernels.stress.stress_state import stress_states
+from lifemap_kernels.stress.superposition import BLOCK
+
+MOST_TURN = 15.0
+"""Degrees by which the principal axes may turn at the worst nodes without a warning."""
+_SUSPECTS = 24
+_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+
+
+class ManyChannels(LifeSolver):
+    """Superposes, counts and sums node by node."""
+
+    @cached_property
+    def packed(self) -> Packed:
+        return packed(self.loading)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return timeline_of(self.loading, self.repeating, BLOCK)
+
+    @cached_property
+    def spread(self) -> np.ndarray:
+        return spread_samples(self.loading, self.timeline)
+
+    def room(self) -> Room:
+        branches, scratch = allocate(self.timeline)
+        signal = allocate_signal(self.packed.blocks, self.loading.cases)
+        return Room(signal, branches, scratch, trace_for(branches))
+
+    def damages(
+        self, tensors: np.ndarray, reduction: Reduction, room: Room, exact: bool, brief: bool
+    ) -> Results:
+        """The results for [n, cases, 6] tensors. Doubtful nodes are done again, exactly."""
+        n, events = len(tensors), 0 if brief else len(self.loading.event_names)
+        out = Results(
+            np.empty(n),
+            np.empty(n, bool),
+            np.empty((n, 2)),
+            np.empty(n, np.int64),
+            np.empty(n),
+            np.empty((n, events)),
+        )
+        target = 0.0 if brief else self.analysis.allowed_damage or 0.0
+        method = self.exact if exact else self.fast
+        blocks, peaks = self.packed
+        units = np.ascontiguousarray(reduction.mapped(tensors) * peaks)
+        node_damages(units, reduction.kind, blocks, self.timeline, method, exact, target, room, out)
+        if not exact and out.doubtful.any():
+            again = np.flatnonzero(out.doubtful)
+            redone = self.damages(tensors[again], reduction, room, True, brief)
+            for array, better in zip(out, redone, strict=True):
+                array[again] = better
+        return out
+
+    def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
+        n = len(stresses)
+        damage, factor, extremes = np.empty(n), np.empty(n), np.empty((n, 2))
+        states = np.empty((0 if brief else n, 3))
+        shares = np.empty((n, 0 if brief else len(self.loading.event_names)))
+        blocks, peaks = self.packed
+        spread = np.zeros(0, np.int64) if brief else self.spread
+        _ = self.fast  # made once, before the threads start
+
+        def work(slices: Iterator[slice]) -> None:
+            room = self.room()
+            for rows in slices:
+                tensors = stresses.tensors(rows)
+                out = self.damages(tensors, self.reduction, room, exact, brief)
+                damage[rows], factor[rows] = out.damage, out.load_factor
+                extremes[rows], shares[rows] = out.extremes, out.shares
+                if not brief:
+                    tensors *= peaks
+                    stress_states(
+                        tensors, blocks, out.peak_sample, spread, room.signal, states[rows]
+                    )
+
+        in_threads(n, (1_000 if exact else 30_000) // len(blocks.cases), work, tick)
+        fields = {"damage": damage, "stress_min": extremes[:, 0], "stress_max": extremes[:, 1]}
+        if brief:
+            return fields
+        fields |= dict(zip(("biaxiality", "axis_rotation", "_reach"), states.T, strict=True))
+        if self.analysis.allowed_damage is not None:
+            fields["load_factor"] = factor
+        return fields | {"_shares": shares}
+
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+        warnings = super().review(stresses, fields, worst)
+        near_worst = (fields["damage"] >= worst / 2) & (fields["damage"] > 0)
+        if (turn := fields["axis_rotation"][near_worst].max(initial=0)) > MOST_TURN:
+            warnings.append(
+                f"The loading is non-proportional: the principal axes turn by up to {turn:.0f}° at "
+                f"the worst nodes, and {self.analysis.equivalent} follows no single plane. Use "
+                'equivalent = "critical-plane" or method = "multiaxial-life".'
+            )
+        elif self.reduction.kind != Equivalent.COMPONENT:
+            suspects = np.argsort(fields["_reach"])[-_SUSPECTS:]
+            hidden = self._on_principal_planes(stresses.subset(suspects).tensors())
+            if hidden > max(2 * worst, 1e-20):
+                cause = "The largest principal stress changes plane or is near a tie at some nodes"
+                warnings.append(hidden_plane_warning(hidden, worst, cause))
+        return warnings
+
+    def _on_principal_planes(self, tensors: np.ndarray) -> float:
+        """The most damage by normal stress on the principal planes of the nodes' widest cycles."""
+        event = np.searchsorted(self.timeline.stop, self.spread, side="right")
+        loads = np.zeros((len(self.spread) + 1, self.loading.cases))
+        for row, (index, sample) in enumerate(zip(event, self.spread, strict=True)):
+            stretch = self.loading.events[index]
+            loads[row, stretch.cases] = stretch.factors[:, sample - self.timeline.start[index]]
+        states = np.einsum("sc,nck->nsk", loads[: max(1, len(self.spread))], tensors)[..., _MATRIX]
+        changes = (states[:, :, None] - states[:, None]).reshape(len(tensors), -1, 3, 3)
+        widest = np.square(changes).sum(axis=(2, 3)).argmax(axis=1)
+        axes = np.linalg.eigh(changes[np.arange(len(tensors)), widest])[1]
+        normal = np.zeros((len(tensors), 3, self.loading.cases, 6))
+        normal[..., 0] = np.einsum("nip,ncij,njp->npc", axes, tensors[..., _MATRIX], axes)
+        on_planes = normal.reshape(-1, self.loading.cases, 6)
+        component = Reduction(int(Equivalent.COMPONENT))
+        return self.damages(on_planes, component, self.room(), False, True).damage.max()

@@ -1,0 +1,70 @@
+"""Where plastic and non-proportional loading meet, so that no notch rule really holds."""
+
+import numpy as np
+
+from lifemap.analysis.loading import Loading
+from lifemap.analysis.solver import Fields
+from lifemap.methods.shared.life.solver import local_responses
+from lifemap_kernels.counting.rainflow import Timeline
+from lifemap_kernels.damage.cycle import Method
+
+MOST_SKEW = 0.1
+MOST_PLASTIC = 0.1
+"""The plastic strain at the peak, over the elastic strain."""
+_VON_MISES = np.array(
+    [
+        [1, 0, 0, 0, 0],
+        [-0.5, 0.75**0.5, 0, 0, 0],
+        [-0.5, -(0.75**0.5), 0, 0, 0],
+        *3**0.5 * np.eye(5)[2:],
+    ]
+)
+"""Turns a tensor into a vector whose length is its von Mises stress."""
+
+
+def loads_at(loading: Loading, timeline: Timeline, samples: np.ndarray) -> np.ndarray:
+    """[samples, cases] the factors at these places on a timeline."""
+    loads = np.zeros((len(samples), loading.cases))
+    events = np.searchsorted(timeline.stop, samples, side="right")
+    for index in np.unique(events):
+        event, rows = loading.events[index], np.flatnonzero(events == index)
+        loads[np.ix_(rows, event.cases)] = event.factors[:, samples[rows] - timeline.start[index]].T
+    return loads
+
+
+def yield_fields(
+    method: Method, tensors: np.ndarray, spread: np.ndarray, at_peak: np.ndarray
+) -> Fields:
+    """`nonproportionality` and `nonproportional_yield` for [n, cases, 6] tensors.
+
+    They are judged at [k, cases] load states far from each other, and at each node's [n, cases]
+    loads at its peak.
+    """
+    units = tensors @ _VON_MISES
+    states = np.concatenate([spread @ units, at_peak[:, None] @ units], axis=1)
+    squares = np.einsum("nsk,nsk->ns", states, states)
+    peak = states[np.arange(len(states)), squares.argmax(axis=1)]
+    largest = squares.max(axis=1, keepdims=True).clip(1e-300)
+    along = np.einsum("nsk,nk->ns", states, peak) / largest
+    skew = np.sqrt((squares / largest - along**2).max(axis=1).clip(0))
+    elastic = np.minimum(method.factor * np.sqrt(largest[:, 0]), method.static_high)
+    stress, strain = local_responses(method, elastic).T
+    plastic = strain * method.cyclic.E > (1 + MOST_PLASTIC) * stress
+    flag = plastic & (skew > MOST_SKEW)
+    return {
+        "nonproportionality": skew,
+        "nonproportional_yield": flag.astype(float),
+        "_local_von_mises": stress,
+    }
+
+
+def yield_warnings(fields: Fields, worst: float) -> list[str]:
+    flagged = fields.get("nonproportional_yield", np.zeros(0)) > 0
+    if not flagged.any():
+        return []
+    among = ", the worst among them" if (fields["damage"][flagged] >= worst).any() else ""
+    return [
+        f"{flagged.sum()} nodes yield under non-proportional loading{among}; they are marked in "
+        "`nonproportional_yield`. The notch rule is an estimate there, and extra hardening is "
+        "left out, so their lives may be too long."
+    ]

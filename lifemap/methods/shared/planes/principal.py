@@ -1,0 +1,105 @@
+"""The critical plane under proportional loading, in closed form.
+
+The normal stress on any plane is the history times a number between the lowest and the highest
+principal stress. So the damage is read off the one-channel curve at those two.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from lifemap.analysis.loading import Loading
+from lifemap.analysis.solver import Fields, Stresses
+from lifemap.analysis.threads import Tick
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
+from lifemap.methods.shared.life.one_channel import OneChannel
+from lifemap.methods.shared.planes.count import PlaneCount
+from lifemap.methods.shared.planes.frames import matrices, upright
+from lifemap.methods.shared.planes.solver import CriticalPlane
+
+
+class PrincipalPlanes(OneChannel):
+    """For a loading whose `proportional` is not None."""
+
+    def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
+        signed = analysis.model_copy(update={"equivalent": "abs-max-principal"})
+        super().__init__(signed, material, loading)
+        self.analysis = analysis
+
+    @cached_property
+    def humps(self) -> np.ndarray:
+        """Scales past which damage falls, as where compression outgrows a residual tension."""
+        peak = np.abs(self.curve.branches.load).max()
+        if self.exact.residual <= 0 or peak == 0:
+            return np.zeros(0)
+        sizes = np.geomspace(1e-3, 1, 1500) * self.exact.static_high / peak
+        scales = np.r_[-sizes[::-1], sizes]
+        before, here, after = np.lib.stride_tricks.sliding_window_view(
+            self.curve.at(scales)[0], 3
+        ).T
+        return scales[1:-1][(here > before) & (here > after)]
+
+    def unit_matrices(self, stresses: Stresses, rows: slice) -> np.ndarray:
+        assert self.loading.proportional is not None
+        return matrices(
+            np.einsum("nck,c->nk", stresses.tensors(rows), self.loading.proportional[0])
+        )
+
+    def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
+        n = len(stresses)
+        ends, axes = np.empty((n, 2)), np.empty((0 if brief else n, 3, 2))
+        for start in range(0, n, 16_000):
+            rows = slice(start, start + 16_000)
+            if brief:
+                ends[rows] = np.linalg.eigvalsh(self.unit_matrices(stresses, rows))[:, ::-2]
+            else:
+                values, vectors = np.linalg.eigh(self.unit_matrices(stresses, rows))
+                ends[rows], axes[rows] = values[:, ::-2], vectors[:, :, ::-2]
+        high, low = ends.T
+        major = np.where(high >= -low, high, low)
+        scale, (damage, shares) = major.copy(), self.curve.at(major, exact)
+        for rival in (
+            np.where(high >= -low, low, high),
+            *(np.clip(h, low, high) for h in self.humps),
+        ):
+            other, other_shares = self.curve.at(rival, exact)
+            worse = other > damage
+            scale[worse], damage[worse], shares[worse] = (
+                rival[worse],
+                other[worse],
+                other_shares[worse],
+            )
+        loads = self.curve.branches.load
+        one, two = scale * loads.min(), scale * loads.max()
+        fields = {"damage": damage, "stress_min": np.minimum(one, two)}
+        fields |= {"stress_max": np.maximum(one, two), "_peak": np.abs(major) * np.abs(loads).max()}
+        tick(n)
+        if brief:
+            return fields
+        share = np.divide(scale - low, high - low, np.ones(n), where=high > low)[:, None].clip(0, 1)
+        normal = np.sqrt(share) * axes[..., 0] + np.sqrt(1 - share) * axes[..., 1]
+        fields |= {"plane_normal": upright(normal), "biaxiality": self.scales(stresses)[2]}
+        fields["axis_rotation"] = np.zeros(n)
+        if self.analysis.method == "strain-life":
+            fields |= {"nonproportionality": np.zeros(n), "nonproportional_yield": np.zeros(n)}
+        if self.analysis.allowed_damage is not None:
+            fields["load_factor"] = np.minimum(self.reserve(high, 1.0), self.reserve(-low, -1.0))
+        return fields | {"_shares": shares, "_rival": np.zeros(n)}
+
+    def reserve(self, sizes: np.ndarray, sign: float) -> np.ndarray:
+        """The factors on load that principal stresses of one sign allow."""
+        target = self.analysis.allowed_damage or 0.0
+        allowed = self.curve.scale_for(target, sign)
+        for hump in self.humps[(sign * self.humps > 0) & (sign * self.humps < allowed)]:
+            rising = hump * np.geomspace(1e-3, 1, 20_000)
+            if (over := np.flatnonzero(self.curve.at(rising)[0] > target)).size:
+                allowed = min(allowed, abs(rising[max(over[0] - 1, 0)]))
+        return np.divide(allowed, sizes, np.full(len(sizes), np.inf), where=sizes > 0)
+
+    def on_plane(self, site: Stresses) -> PlaneCount:
+        """The exact count on the critical plane of one site."""
+        normal = self.solve(site, exact=True)["plane_normal"][0]
+        return CriticalPlane(self.analysis, self.material, self.loading).on_given_plane(
+            site, normal
+        )

@@ -1,5 +1,0 @@
-"""Ansys Mechanical and MAPDL results files (.rst)."""
-
-from lifemap.readers.ansys.rst import read_rst
-
-__all__ = ["read_rst"]

@@ -1,0 +1,201 @@
+"""Read the result sets of an Ansys results file."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import Model
+from lifemap.errors import InputError, listing
+from lifemap.readers.blocks import positions
+from lifemap.readers.nodal import frames, nodal_model
+from lifemap.readers.options import ReadOptions
+from lifemap.readers.raw import CaseTitle, ElementStress
+from lifemap.readers.results.ansys.geometry import Geometry, read_geometry
+from lifemap.readers.results.ansys.records import Records, pointer
+from lifemap.readers.results.ansys.stresses import Stresses, lacking_axes, read_stresses
+
+# Items of the result header. A pair is the two halves of a place.
+_NODES, _MOST_SETS, _ELEMENTS, _ANALYSIS, _SETS, _UNITS, _SECTORS = 2, 3, 6, 7, 8, 19, 20
+_COMPLEX, _LARGE_DEFLECTION, _SUPPRESSED, _ALL_NODES = 32, 34, 39, 48
+_SETS_AT, _TIMES_AT, _STEPS_AT, _ORDER_AT = (10, 40), (11, 41), (12, 42), (13, 44)
+_GEOMETRY_AT, _HARMONICS_AT, _END_AT = (15, 46), (16, 43), (22, 23)
+# Items of a result set's header
+_SET_ELEMENTS, _OLD_RESULTS_AT, _RESULTS_AT = 1, 11, 118
+
+_BUCKLING, _MODAL, _HARMONIC, _SPECTRUM = 1, 2, 3, 8
+_STRESS_UNITS = {1: "Pa", 2: "dyn/cm²", 3: "lbf/ft²", 4: "psi", 5: "Pa"}
+_TILT = np.cos(np.radians(45))
+"""A shell's z axis that is further than this from its normal cannot be right."""
+
+
+class _Set(NamedTuple):
+    number: int
+    place: int
+    time: float
+    step: int
+    substep: int
+
+
+def read_rst(path: Path, options: ReadOptions) -> Model:
+    """The stresses of solids, plane elements and shells in every result set."""
+    records = Records(path)
+    header = records.header(records.after(0), "its header")
+    warnings = _check_analysis(records, header)
+    geometry = read_geometry(records, pointer(header, *_GEOMETRY_AT))
+    if not geometry.groups:
+        kinds = listing(f"{count} × {title}" for title, count in geometry.skipped.items())
+        raise InputError(
+            f"{path} has only elements that give no stress tensor to analyse: {kinds}. lifemap "
+            "needs solids, plane elements or shells of one ply, not links, beams or composites."
+        )
+    every = _result_sets(records, header)
+    results = dict(_stresses(records, header, geometry, every))
+    if not results:
+        raise InputError(
+            f"{path} holds no stresses. Ask for them with OUTRES,STRS (Output Controls > Stress "
+            "in Mechanical), and for modes with MXPAND,,,,YES."
+        )
+    if bare := [result_set.number for result_set in every if result_set not in results]:
+        warnings.append(f"Result sets {listing(bare)} hold no stresses and were left out.")
+    blocks = list(_blocks(records, geometry, results, warnings))
+    if not header[_LARGE_DEFLECTION]:
+        _check_shell_axes(path, geometry.mesh, next(iter(results.values())))
+    model = nodal_model(geometry.mesh, blocks, _titles(list(results), header[_ANALYSIS]))
+    model.sources, model.skipped = (path,), dict(geometry.skipped)
+    model.warnings = warnings + geometry.warnings + model.warnings
+    if any(stresses.yielded for found in results.values() for stresses in found):
+        model.other_arrays = ("plastic strain",)
+    return model
+
+
+def _check_analysis(records: Records, header: list[int]) -> list[str]:
+    """Refuse results that are not real stresses of the whole mesh. Returns warnings."""
+    path, warnings = records.path, []
+    if pointer(header, *_END_AT) > len(records.words):
+        raise records.damaged("its length, which is less than its header says")
+    if header[_ALL_NODES] > header[_NODES]:
+        raise InputError(
+            f"{path} is one part of a distributed solution ({header[_NODES]} of "
+            f"{header[_ALL_NODES]} nodes). Give the combined file, or make it with COMBINE,RST."
+        )
+    if header[_COMPLEX] or header[_ANALYSIS] in (_HARMONIC, _SPECTRUM):
+        raise InputError(
+            f"{path} is of a harmonic, spectrum or damped modal analysis, whose stresses are "
+            "complex or have no sign. Give a static or transient result."
+        )
+    if header[_SECTORS] > 1:
+        place = pointer(header, *_HARMONICS_AT)
+        if place and records.reals(place, "its harmonic indices", header[_SETS]).any():
+            raise InputError(
+                f"{path} is a cyclic-symmetry result with harmonic indices above 0, whose sector "
+                "stresses must first be combined. Solve the full model."
+            )
+        warnings.append(f"The model is one of {header[_SECTORS]} sectors of a cyclic structure.")
+    if unit := _STRESS_UNITS.get(header[_UNITS]):
+        warnings.append(f"{path.name} says that its stresses are in {unit}. Check `stress_unit`.")
+    return warnings
+
+
+def _result_sets(records: Records, header: list[int]) -> list[_Set]:
+    what = "its list of result sets"
+    count = records.count(header[_SETS], 20, what)
+    if not count:
+        return []
+    most = max(header[_MOST_SETS], count)
+    index = records.many(
+        np.array([pointer(header, *_SETS_AT)]), records.count(most + count, 1, what), what
+    )
+    halves = records.whole(index[0][0], what).tolist()
+    places = [pointer(halves, at, most + at) for at in range(count)]
+    times = records.reals(pointer(header, *_TIMES_AT), what, count).tolist()
+    steps = records.whole(
+        records.reals(pointer(header, *_STEPS_AT), what, 3 * count), what
+    ).tolist()
+    if len(times) < count or len(steps) < 3 * count or len(set(places)) < count or min(places) <= 0:
+        raise records.damaged(what)
+    return [
+        _Set(at + 1, places[at], times[at], steps[3 * at], steps[3 * at + 1]) for at in range(count)
+    ]
+
+
+def _stresses(
+    records: Records, header: list[int], geometry: Geometry, sets: list[_Set]
+) -> Iterator[tuple[_Set, list[Stresses]]]:
+    """The stresses of each group, for the result sets that have any."""
+    order = records.integers(pointer(header, *_ORDER_AT), "its list of elements")
+    assert geometry.mesh.cell_ids is not None
+    solved_as = positions(order, geometry.mesh.cell_ids)
+    if (solved_as < 0).any():
+        raise records.damaged("its list of elements")
+    items = 6 if header[_SUPPRESSED] else 11  # with principal and equivalent stresses
+    for result_set in sets:
+        what = f"result set {result_set.number}"
+        own = records.header(result_set.place, what)
+        if own[_SET_ELEMENTS] != header[_ELEMENTS]:
+            raise InputError(
+                f"{records.path}: {what} has {own[_SET_ELEMENTS]} elements and the model "
+                f"{header[_ELEMENTS]}. The file is damaged, or the mesh changed in the solution."
+            )
+        if start := pointer(own, _RESULTS_AT) or own[_OLD_RESULTS_AT]:
+            start += result_set.place
+            offsets = records.offsets(start, len(order), what)
+            tables = np.where(offsets > 0, start + offsets, 0)[solved_as]
+            found = [read_stresses(records, g, tables[g.cells], items) for g in geometry.groups]
+            if any(len(stresses.cells) for stresses in found):
+                yield result_set, found
+
+
+def _blocks(
+    records: Records, geometry: Geometry, results: dict[_Set, list[Stresses]], warnings: list[str]
+) -> Iterator[ElementStress]:
+    bare = Counter[str]()
+    for index, group in enumerate(geometry.groups):
+        series = [found[index] for found in results.values()]
+        cells = series[0].cells
+        for result_set, other in zip(results, series, strict=True):
+            if not np.array_equal(other.cells, cells):
+                raise InputError(
+                    f"{records.path}: result set {result_set.number} has stresses for other "
+                    "elements than the first. Use the same OUTRES settings in every load step."
+                )
+        bare[f"{group.kind.title} without stresses"] += len(group.cells) - len(cells)
+        region = group.region[np.searchsorted(group.cells, cells)]
+        for face in series[0].faces:
+            values = [stresses.faces[face] for stresses in series]
+            yield ElementStress(cells, values, face=face, region=region)
+    if bare.total():
+        geometry.skipped += bare
+        warnings.append(f"{bare.total():,} elements have no stresses and are not analysed.")
+
+
+def _check_shell_axes(path: Path, mesh: Mesh, found: list[Stresses]) -> None:
+    """A shell's z axis must be its normal, or the angles are not those of its stresses."""
+    for cells, faces, normals, _ in found:
+        if normals is not None:
+            corners = np.arange(faces[next(iter(faces))].shape[1])
+            points = mesh.points[mesh.connectivity[mesh.offsets[cells, None] + corners]]
+            if (np.abs(frames.dot(frames.normals(points), normals)) < _TILT).any():
+                raise lacking_axes(path)
+
+
+def _titles(sets: list[_Set], analysis: int) -> list[CaseTitle]:
+    """A load step's last substep is named as the step; other substeps and modes STEP.NUMBER."""
+    last = {result_set.step: result_set for result_set in sets}
+    repeats = Counter((result_set.step, result_set.substep) for result_set in sets)
+    titles = []
+    for result_set in sets:
+        number, _, time, step, substep = result_set
+        alias, label = f"set{number}", f"step {step}, substep {substep}, time {time:g}"
+        name = f"{step}.{substep}" if repeats[step, substep] == 1 else alias
+        if analysis in (_MODAL, _BUCKLING):
+            value = f"{time:g} Hz" if analysis == _MODAL else f"load factor {time:g}"
+            titles.append(CaseTitle(name, f"mode {substep}, {value}", "mode", (alias,)))
+        elif last[step] is result_set:
+            titles.append(CaseTitle(str(step), label, "load", (name, alias)))
+        else:
+            titles.append(CaseTitle(name, label, "increment", (alias,)))
+    return titles

@@ -1,0 +1,167 @@
+"""CalculiX FRD results, as text or binary. The solver has extrapolated and averaged them."""
+
+import mmap
+from collections import defaultdict
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from lifemap.base.text import read_utf8
+from lifemap.data.cells import TYPE_NUMBERS
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import Case, Model
+from lifemap.errors import InputError, listing
+from lifemap.readers.at_nodes import dimensions, model_at_nodes
+from lifemap.readers.blocks import positions
+from lifemap.readers.options import ReadOptions
+from lifemap.readers.results.formats import read_mesh
+from lifemap.readers.results.frd.geometry import build_mesh
+from lifemap.readers.results.frd.records import Contents, Result, Scanner, node_table
+
+_AXES = ("XX", "YY", "ZZ", "XY", "YZ", "ZX")
+_FREQUENCY, _BUCKLING = 2, 4
+_NOT_READ = np.empty((0, 6))
+
+
+def read_frd(path: Path, options: ReadOptions) -> Model:
+    """Each step is a case under its number; its earlier increments are "step.increment"."""
+    contents = Scanner(_bytes_of(path)).scan()
+    mesh = build_mesh(contents)
+    headers = _cases(contents)
+    wanted = options.select(Model(mesh, list(headers), sources=(path,)))
+    for case in wanted:
+        case.stress = _stress(headers[case], mesh)
+    present = dimensions(mesh)
+    if max(present) < 2:
+        raise InputError(
+            "it holds only beams or trusses as lines. Write them expanded, with "
+            "`*EL FILE, OUTPUT=3D`."
+        )
+    model = model_at_nodes(mesh, wanted)
+    model.other_arrays = tuple({r.name: 0 for r in contents.results if r.name != "STRESS"})
+    if 2 in present:
+        model.warnings.append(
+            f"{path.name} holds surface elements that are not expanded. That is right for plane "
+            "and axisymmetric elements. A shell then has only its mid-surface stress, without "
+            "bending: use `*EL FILE, OUTPUT=3D`."
+        )
+    if flat := _bricks_without_bending(model):
+        model.warnings.append(
+            f"{flat:,} bricks have the very same stresses on their two faces, as CalculiX's S4R "
+            "shells and a single layer of C3D8R do. Such elements show no bending stress, so the "
+            "life of a bent part is far too long: use S4, S8R or C3D8I."
+        )
+    if "STRESSI" in model.other_arrays:
+        model.warnings.append(
+            f"{path.name} holds a harmonic response. Only the real part of its stresses was read."
+        )
+    if options.mesh is not None:
+        _add_sets(mesh, options.mesh, model.warnings)
+    return model
+
+
+def read_frd_mesh(path: Path) -> Mesh:
+    """Only the geometry."""
+    return build_mesh(Scanner(_bytes_of(path)).scan())
+
+
+def _bricks_without_bending(model: Model) -> int:
+    """The number of 8-node bricks whose stress varies along them and not through them."""
+    mesh, most = model.mesh, 0
+    starts = mesh.offsets[:-1][mesh.cell_types == TYPE_NUMBERS["hexahedron"]]
+    site_of = positions(model.site_nodes, mesh.connectivity) if model.sites else mesh.connectivity
+    below, above = site_of[starts], site_of[starts + 4]
+    for case in model.cases:
+        alike = starts[case.stress[below, 0] == case.stress[above, 0]]
+        stress = case.stress[site_of[alike[:, None] + np.arange(8)]]
+        same = (stress[:, :4] == stress[:, 4:]).all(axis=(1, 2))
+        most = max(most, int((same & (stress != stress[:, :1]).any(axis=(1, 2))).sum()))
+    return most
+
+
+def _bytes_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        start = file.readline(256)
+        if start[:4].isascii() and b"\0" not in start and b"\r" not in start.rstrip():
+            return cast(bytes, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    return read_utf8(path)
+
+
+def _cases(contents: Contents) -> dict[Case, Result]:
+    """The cases in the file's order, with their stresses still to be read."""
+    steps: dict[int, list[Result]] = defaultdict(list)
+    step, serial = 0, None
+    for result in contents.results:
+        if result.frame.analysis != _BUCKLING:
+            step = result.frame.step
+        elif result.frame.value == 0 and result.frame.serial != serial:
+            step = max(step + 1, result.frame.step)  # ccx calls every buckling step the first
+        serial = result.frame.serial
+        if result.name == "STRESS":
+            steps[step].append(result)
+    if not steps:
+        found = listing({result.name: 0 for result in contents.results}) or "the mesh"
+        raise InputError(
+            f"it holds no stresses, only {found}. Add `*EL FILE` with `S` to the step."
+        )
+    cases = {}
+    for step, results in steps.items():
+        numbers = [result.frame.number for result in results]
+        if len(set(numbers)) < len(numbers):
+            first = 0 if results[0].frame.analysis == _BUCKLING else 1
+            numbers = list(range(first, first + len(results)))
+        for number, result in zip(numbers, results, strict=True):
+            cases[_header(step, number, result, last=result is results[-1])] = result
+    return cases
+
+
+def _header(step: int, number: int, result: Result, last: bool) -> Case:
+    name, value = f"{step}.{number}", result.frame.value
+    if result.frame.analysis == _FREQUENCY:
+        return Case(name, _NOT_READ, f"step {step}, mode at {value:g} Hz", "mode", (str(step),))
+    if result.frame.analysis == _BUCKLING and value == 0:
+        return Case(str(step), _NOT_READ, f"step {step}, load before buckling", "load", (name,))
+    if result.frame.analysis == _BUCKLING:
+        return Case(name, _NOT_READ, f"step {step}, buckling mode at factor {value:g}", "mode")
+    if last:
+        return Case(str(step), _NOT_READ, f"step {step}, time {value:g}", "load", (name,))
+    return Case(name, _NOT_READ, f"step {step}, increment {number}, time {value:g}", "increment")
+
+
+def _stress(result: Result, mesh: Mesh) -> np.ndarray:
+    """[nodes, 6], with NaN at the nodes that the block leaves out."""
+    axes = [name.upper()[-2:].replace("XZ", "ZX") for name in result.components]
+    if sorted(axes) != sorted(_AXES):
+        raise InputError(f"its stresses have the components {listing(result.components)}, not six.")
+    ids, values = node_table(result.block, 6)
+    if tuple(axes) != _AXES:
+        values = values[:, [axes.index(axis) for axis in _AXES]]
+    if np.array_equal(ids, mesh.node_ids):
+        return values
+    nodes = positions(mesh.node_ids, ids)
+    stress = np.full((len(mesh.points), 6), np.nan)
+    stress[nodes[nodes >= 0]] = values[nodes >= 0]
+    return stress
+
+
+def _add_sets(mesh: Mesh, path: Path, warnings: list[str]) -> None:
+    """Take the named sets from the deck, since the results hold none."""
+    deck = read_mesh(path)
+    if deck.cell_ids is None or mesh.cell_ids is None:
+        raise InputError(f"{path} has no element numbers. Give the deck of this run as the mesh.")
+    nodes, cells = positions(mesh.node_ids, deck.node_ids), positions(mesh.cell_ids, deck.cell_ids)
+    shared = nodes >= 0
+    apart = np.abs(mesh.points[nodes[shared]] - deck.points[shared]).max(initial=0)
+    if (positions(deck.cell_ids, mesh.cell_ids) < 0).any() or apart > 1e-4 * abs(mesh.points).max():
+        raise InputError(f"{path} has other nodes or elements. Give the deck of this run.")
+    for own, theirs, index in (
+        (mesh.node_sets, deck.node_sets, nodes),
+        (mesh.element_sets, deck.element_sets, cells),
+    ):
+        own.update({name: index[chosen][index[chosen] >= 0] for name, chosen in theirs.items()})
+    if short := [name for name, chosen in deck.node_sets.items() if not shared[chosen].all()]:
+        warnings.append(
+            f"The node sets {listing(short)} of {path.name} have nodes that are not in the "
+            "results. CalculiX renumbers the nodes of shells and beams: use element sets there."
+        )

@@ -1,0 +1,68 @@
+"""The manual's links, examples and job keys."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import lifemap
+from lifemap.job.analysis import Analysis
+from lifemap.job.tables import Event, Group, Job, Load, Source
+
+ROOT = Path(__file__).parents[2]
+PAGES = {
+    file.relative_to(ROOT).as_posix(): file.read_text(encoding="utf-8")
+    for file in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], re.DOTALL | re.MULTILINE)
+
+
+def anchors(text):
+    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.fixture
+def example(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "meshes", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = (ROOT / page).parent / path if path else ROOT / page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target.read_text(encoding="utf-8"))
+
+
+def test_the_readme_leads_to_every_page():
+    assert [p for p in PAGES if p != "README.md" and f"({p})" not in PAGES["README.md"]] == []
+
+
+@pytest.mark.parametrize("table", [Job, Source, Load, Event, Group, Analysis, lifemap.Material])
+def test_every_job_key_is_described(table):
+    manual = "".join(PAGES.values())
+    assert [key for key in table.model_fields if not re.search(rf"[`\[]{key}\b", manual)] == []
+
+
+def test_the_jobs_of_the_job_file_page_run(example):
+    plain, duty_cycle = blocks("docs/job-file.md", "toml")
+    Path("plain.toml").write_text(plain)
+    Path("duty.toml").write_text(duty_cycle)
+    assert lifemap.run("plain.toml").worst == lifemap.run("arm.toml").worst
+    worst = lifemap.run("duty.toml").worst
+    assert worst["damage_share_washboard"] + worst["damage_share_kerb"] == pytest.approx(1)
+
+
+def test_the_python_page_runs(example):
+    names = {}
+    exec("".join(blocks("docs/python.md", "python")), names)
+    assert names["result"].worst["node_id"] in names["short"]
+    assert Path("results/life.vtu").exists()
+    assert 0 < names["damage"].max() < 1
+    assert [name for name in lifemap.__all__ if name not in PAGES["docs/python.md"]] == []
