@@ -11,10 +11,9 @@ from lifemap.errors import InputError
 from lifemap.version import __version__
 
 if TYPE_CHECKING:
-    from lifemap.api import run
+    from lifemap.api import LifeMap, load, run
     from lifemap.arrays import damage
     from lifemap.batch.runner import run_batch
-    from lifemap.data.life_map import LifeMap
     from lifemap.data.model import Model
     from lifemap.job.tables import Job
     from lifemap.materials.material import Material
@@ -23,10 +22,11 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "Job": "job.tables",
-    "LifeMap": "data.life_map",
+    "LifeMap": "api",
     "Material": "materials.material",
     "Model": "data.model",
     "damage": "arrays",
+    "load": "api",
     "read": "readers",
     "run": "api",
     "run_batch": "batch.runner",
@@ -41,6 +41,7 @@ __all__ = [
     "Model",
     "__version__",
     "damage",
+    "load",
     "read",
     "run",
     "run_batch",

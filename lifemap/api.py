@@ -1,4 +1,4 @@
-"""`lifemap.run`: reading a job's files, analysing them and gathering the result."""
+"""`lifemap.run` and `lifemap.load`: from a job's files, or from saved results, to a `LifeMap`."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -14,13 +14,36 @@ from lifemap.analysis.summary import summarise
 from lifemap.analysis.surface import FreeSurface
 from lifemap.analysis.threads import Tick, no_tick
 from lifemap.base.digests import Digests
+from lifemap.data import life_map
 from lifemap.data.history import History
-from lifemap.data.life_map import LifeMap
 from lifemap.data.model import Model
 from lifemap.errors import InputError
 from lifemap.job.tables import Job, Source
 from lifemap.readers import read
 from lifemap.readers.loads import read_history
+
+
+class LifeMap(life_map.LifeMap):
+    """Results at the nodes of a mesh. `result["life"]` and `result.life` give an array."""
+
+    def save(self, folder: str | Path) -> None:
+        """Write life.vtu, summary.json and hotspots.csv: all of them, or none."""
+        from lifemap.output.results import save
+
+        save(self, Path(folder))
+
+
+def load(folder: str | Path) -> LifeMap:
+    """Open the results that a run saved: their folder, or the life.vtu or summary.json in it.
+
+    Results of every earlier release open. Bad input raises `InputError`.
+    """
+    from lifemap.readers.saved_map import read_saved_map
+
+    path = Path(folder).expanduser()
+    named = path.name in ("life.vtu", "summary.json") and not path.is_dir()
+    saved = read_saved_map(path.parent if named else path)
+    return LifeMap(saved.mesh, saved.arrays, saved.summary)
 
 
 def run(job: Job | Mapping[str, Any] | str | Path) -> LifeMap:
@@ -77,8 +100,8 @@ def read_model(job: Job) -> Model:
 def named_cases(job: Job) -> tuple[str, ...] | None:
     """The cases that the job needs; None if it takes the file's own."""
     names: list[Any] = []
-    for load in job.loads:
-        names += load.sequence if isinstance(load.sequence, tuple) else [load.case]
+    for each in job.loads:
+        names += each.sequence if isinstance(each.sequence, tuple) else [each.case]
     return None if None in names else tuple(dict.fromkeys(map(str, names)))
 
 

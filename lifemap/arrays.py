@@ -13,7 +13,7 @@ from lifemap.analysis.plausibility import doubts
 from lifemap.analysis.solver import Stresses
 from lifemap.data.life_map import LIFE_CAP
 from lifemap.errors import InputError
-from lifemap.job.analysis import METHODS, Analysis
+from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 
 _LARGEST = 1e30
@@ -36,7 +36,7 @@ def damage(
     200000.0
     """
     settings = Analysis.checked(analysis, "lifemap.damage")
-    if "miner_sum" not in METHODS[settings.method].keys:
+    if "miner_sum" not in settings.entry.keys:
         raise InputError(f"lifemap.damage: {settings.method} gives no damage. Use lifemap.run.")
     if settings.required_life is not None or settings.life_unit is not None:
         raise InputError("lifemap.damage gives damage alone. For lives, use lifemap.run.")
@@ -55,7 +55,7 @@ def damage(
     peak = float(fields["peak_stress"].max())
     notes = solver.warnings + (doubts(peak, solver.strength) if peak > 10 * solver.strength else [])
     for note in notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note.message, stacklevel=2)
     return np.minimum(fields["damage"], LIFE_CAP)
 
 

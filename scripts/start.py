@@ -17,9 +17,12 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TASKS = {
     "demo": ("", [["lifemap", "demo"]]),
     "test": ("[cluster,test]", [["pytest"]]),
-    "check": ("[cluster,test]", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
+    "check": (
+        "[cluster,test]",
+        [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
+    ),
 }
-"""The extras that each task needs, and the modules that it runs."""
+"""The extras that each task needs, and the commands that it runs."""
 
 
 def install(extras: str) -> None:
@@ -45,8 +48,10 @@ def main() -> None:
     extras, commands = TASKS[task]
     install(extras)
     folder = None if task == "demo" else ROOT
-    for command in commands:
-        if status := subprocess.call([str(PYTHON), "-m", *command, *sys.argv[2:]], cwd=folder):
+    for program, *arguments in commands:
+        if status := subprocess.call(
+            [PYTHON.parent / program, *arguments, *sys.argv[2:]], cwd=folder
+        ):
             sys.exit(status)
 
 

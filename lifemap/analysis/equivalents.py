@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap.data.model import COMPONENTS
+from lifemap.data.notice import Notice
 from lifemap.materials.material import Material
 from lifemap_kernels.stress.equivalent import Equivalent, equivalents
 
@@ -37,15 +38,16 @@ class Reduction(NamedTuple):
 PRINCIPAL = Reduction(int(Equivalent.PRINCIPAL))
 
 
-def poisson(material: Material, warnings: list[str]) -> float:
+def poisson(material: Material, warnings: list[Notice]) -> float:
     """Poisson's ratio, with a warning if it has to be assumed."""
     if material.nu is None:
-        warnings.append(f"Poisson's ratio `nu` is not given for {material.title}: 0.3 was used.")
+        message = f"Poisson's ratio `nu` is not given for {material.title}: 0.3 was used."
+        warnings.append(Notice("assumed-constant", message, {"nu": 0.3}))
         return 0.3
     return material.nu
 
 
-def reduction(name: str, material: Material, warnings: list[str]) -> Reduction:
+def reduction(name: str, material: Material, warnings: list[Notice]) -> Reduction:
     """The reduction of this name. A principal strain is multiplied by E, to make it a stress."""
     if name in _KINDS:
         return Reduction(int(_KINDS[name]))

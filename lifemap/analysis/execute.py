@@ -12,6 +12,7 @@ from lifemap.analysis.ranking import FACTORS, rank_of, status_of, written
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, no_tick
 from lifemap.data.life_map import Status
+from lifemap.data.notice import Notice
 
 Solve = Callable[[Solver, Stresses, Tick], Fields]
 """A way to get a solver's fields: in this process, or elsewhere."""
@@ -32,7 +33,7 @@ class Outcome:
     """Node indices, worst first."""
     site: np.ndarray
     """[nodes] the site whose result each node shows; -1 if it was not analysed."""
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 class _Entries:

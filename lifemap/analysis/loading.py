@@ -10,6 +10,7 @@ import numpy as np
 
 from lifemap.data.history import History
 from lifemap.data.model import Case, Model
+from lifemap.data.notice import Notice
 from lifemap.errors import InputError, listing
 from lifemap.job.tables import MPA_PER_UNIT, Job, Load
 
@@ -41,7 +42,7 @@ class Loading:
     events: list[Stretch]
     steady: np.ndarray
     """[cases] the part of the factors that steady loads give in every event: the preload."""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     @classmethod
     def plain(cls, factors: np.ndarray, steady: np.ndarray | None = None) -> "Loading":
@@ -106,7 +107,7 @@ def build_loading(
     job: Job, model: Model, histories: Mapping[Path, History]
 ) -> tuple[Loading, list[Case]]:
     """The job's loading, and the model's cases that its factors multiply."""
-    warnings: list[str] = []
+    warnings: list[Notice] = []
 
     def terms_of(loads: Sequence[Load], place: str) -> list[_Term]:
         terms = []
@@ -125,7 +126,8 @@ def build_loading(
         if event.repeats:
             played.append((event.name, event.repeats, terms))
         else:
-            warnings.append(f"Event '{event.name}' has `repeats = 0` and was left out.")
+            message = f"Event '{event.name}' has `repeats = 0` and was left out."
+            warnings.append(Notice("unused-input", message))
 
     cases = list(dict.fromkeys(term.case for _, _, terms in played for term in terms))
     index = {case: place for place, case in enumerate(cases)}
@@ -135,15 +137,16 @@ def build_loading(
     for term in common:
         steady[index[term.case]] += unit * term.factors if term.factors.ndim == 0 else 0.0
     if modes := [case.name for case in cases if case.kind == "mode"]:
-        warnings.append(
+        message = (
             f"These cases are modes, whose stresses have an arbitrary scale: {listing(modes)}. "
             "The result holds only if their histories are the matching modal coordinates."
         )
+        warnings.append(Notice("modes", message))
     return Loading(events, steady, warnings), cases
 
 
 def _terms(
-    load: Load, model: Model, histories: Mapping[Path, History], warnings: list[str]
+    load: Load, model: Model, histories: Mapping[Path, History], warnings: list[Notice]
 ) -> list[_Term]:
     if load.sequence is not None:
         steps = model.cases if load.sequence == "all" else list(map(model.case, load.sequence))
@@ -170,10 +173,11 @@ def _terms(
     if not np.isfinite(factors).all():
         raise InputError("`scale`, `offset` and `reference` give a load too large to hold.")
     if load.steady and "scale" not in load.model_fields_set and factors != 1.0:
-        warnings.append(
+        message = (
             f"The steady load on case {case.name} is {factors:g} times the FE load, since its "
             "history counts as 1. Set `scale` to the steady load itself."
         )
+        warnings.append(Notice("steady-load", message, {"factor": float(factors)}))
     return [_Term(case, factors, origin, interval)]
 
 

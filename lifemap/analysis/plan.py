@@ -13,6 +13,7 @@ from lifemap.analysis.solver import Solver, Stresses
 from lifemap.analysis.surface import FreeSurface
 from lifemap.data.history import History
 from lifemap.data.model import Case, Face, Model
+from lifemap.data.notice import Notice
 from lifemap.errors import InputError
 from lifemap.job.analysis import Analysis
 from lifemap.job.tables import Job
@@ -37,7 +38,7 @@ class Plan:
     cases: list[Case]
     """The cases that the loading multiplies, in its order."""
     regions: list[Region]
-    warnings: list[str]
+    warnings: list[Notice]
 
     @property
     def sites(self) -> int:
@@ -50,7 +51,8 @@ def make_plan(
     """Check the job and lay it out. Jobs on one model can share its `surface`."""
     surface = surface or FreeSurface(model.mesh)
     loading, cases = build_loading(job, model, histories)
-    warnings = [*model.warnings, *(w for h in histories.values() for w in h.warnings)]
+    warnings = [Notice("result-file", text) for text in model.warnings]
+    warnings += [Notice("history-file", text) for h in histories.values() for text in h.warnings]
     warnings += loading.warnings
     rest, masks = split_sites(model, job.group, warnings)
     wanted = _wanted(job, model, surface)
@@ -59,7 +61,8 @@ def make_plan(
         sites = np.flatnonzero(mask & wanted)
         if not len(sites):
             if group and not group.exclude:
-                warnings.append(f"Group '{group.title}' has no node among those analysed.")
+                message = f"Group '{group.title}' has no node among those analysed."
+                warnings.append(Notice("groups", message))
             continue
         material = (group and group.material) or job.material
         if material is None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lifemap.analysis.solver import Solver, Stresses
+from lifemap.data.notice import Notice
 from lifemap.errors import InputError
 
 _ADVICE = "The unit (`stress_unit`) or `reference` is probably wrong."
@@ -22,17 +23,18 @@ def refuse_absurd(solver: Solver, stresses: Stresses) -> None:
         )
 
 
-def doubts(peak: float, strength: float) -> list[str]:
+def doubts(peak: float, strength: float) -> list[Notice]:
     """A warning if the highest stress is far above or below the material's strength."""
     if peak == 0:
-        return ["The stress is zero at every analysed node."]
+        return [Notice("no-load", "The stress is zero at every analysed node.")]
     if peak > 3 * strength:
         cause = _ADVICE[:-1] + ", unless that node is a singularity or a sharp notch."
     elif peak < strength / 300:
         cause = _ADVICE
     else:
         return []
-    return [
+    message = (
         f"The highest elastic stress is {peak:.3g} MPa, {peak / strength:.3g} times the "
         f"material's strength. {cause}"
-    ]
+    )
+    return [Notice("units", message, {"peak_stress": peak})]

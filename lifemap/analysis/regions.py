@@ -9,6 +9,7 @@ import numpy as np
 from lifemap.data.cells import SHAPES
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Model
+from lifemap.data.notice import Notice
 from lifemap.errors import InputError, listing, suggestion
 from lifemap.job.group import Group
 
@@ -21,7 +22,7 @@ class _Pick(NamedTuple):
 
 
 def split_sites(
-    model: Model, groups: Sequence[Group], warnings: list[str]
+    model: Model, groups: Sequence[Group], warnings: list[Notice]
 ) -> tuple[np.ndarray, list[np.ndarray]]:
     """[sites] bool masks: of the rest of the model, and of each group.
 
@@ -47,15 +48,16 @@ def split_sites(
     for group, pick in zip(groups, picks, strict=True):
         masks.append(_touched(model, pick._replace(cells=pick.cells & ~dropped.cells)) & kept)
         if group.exclude and kept[_touched(model, pick)].all():
-            warnings.append(
+            message = (
                 f"Group '{group.title}' leaves out no node: each also belongs to an element that "
                 "is analysed. Select more elements, or a node set."
             )
+            warnings.append(Notice("groups", message))
     warnings += _overlaps(groups, picks, masks)
     return ~inside(_union(model.mesh, picks)), masks
 
 
-def _overlaps(groups: Sequence[Group], picks: list[_Pick], masks: list[np.ndarray]) -> list[str]:
+def _overlaps(groups: Sequence[Group], picks: list[_Pick], masks: list[np.ndarray]) -> list[Notice]:
     """Warn where groups that set different things share more than a border."""
     warnings = []
     for i, j in combinations(range(len(groups)), 2):
@@ -64,11 +66,12 @@ def _overlaps(groups: Sequence[Group], picks: list[_Pick], masks: list[np.ndarra
             continue
         by_nodes = picks[i].nodes.any() or picks[j].nodes.any()
         if (masks[i] & masks[j] if by_nodes else picks[i].cells & picks[j].cells).any():
-            warnings.append(
+            message = (
                 f"Groups '{groups[i].title}' and '{groups[j].title}' overlap, and only one of them "
                 f"sets {listing(f'`{key}`' for key in sorted(keys[0] ^ keys[1]))}. Groups do not "
                 "add up: each is analysed on its own. Repeat the keys that hold for both."
             )
+            warnings.append(Notice("groups", message))
     return warnings
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.threads import Tick, no_tick
+from lifemap.data.notice import Notice
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 
@@ -52,13 +53,15 @@ class Solver(ABC):
     result = "damage"
     """The field that ranks the sites: damage, safety_factor or utilisation."""
     needs_normals = False
+    searches = False
+    """Whether it searches planes, so that an exact result costs many quick ones."""
     slack = 0.01
     """By what share a quick result may be too good. Sites this near the worst are made exact."""
 
     def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
         """Check that the method can run, before any long work."""
         self.analysis, self.material, self.loading = analysis, material, loading
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self.derived: dict[str, object] = {}
         """Constants that were worked out from the settings, for the summary."""
         self.strength = material.ultimate or 1000.0
@@ -76,6 +79,6 @@ class Solver(ABC):
         may leave out all other fields.
         """
 
-    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         """Warnings about the results, given the worst value of `result` in the whole model."""
         return []

@@ -8,8 +8,8 @@ from lifemap.analysis.execute import Outcome
 from lifemap.analysis.plan import Plan
 from lifemap.data.life_map import FACTOR_CAP, LIFE_CAP, Status
 from lifemap.data.model import Face
-from lifemap.job.tables import FORMAT_VERSION
-from lifemap.version import __version__
+from lifemap.data.notice import Notice, messages
+from lifemap.version import FORMAT_VERSION, __version__
 
 _REGIMES = {1: "dynamic", 2: "static"}
 
@@ -21,11 +21,11 @@ def summarise(plan: Plan, outcome: Outcome, inputs: list[dict[str, str]]) -> dic
     counts = np.bincount(status, minlength=len(Status))
     warnings = plan.warnings + outcome.warnings
     if failed := counts[Status.STATIC_FAILURE]:
-        warnings.append(
-            f"Static failure at {failed} nodes: one application of the load breaks them."
-        )
+        message = f"Static failure at {failed} nodes: one application of the load breaks them."
+        warnings.append(Notice("static-failure", message, {"nodes": int(failed)}))
     if all(np.ptp(plan.loading.channel(case)) == 0 for case in range(plan.loading.cases)):
-        warnings.append("No load varies, so there is no cycle to do damage.")
+        message = "No load varies, so there is no cycle to do damage."
+        warnings.append(Notice("no-load", message))
     passed = None
     if analysis.required_life is not None:
         passed = hotspots[0]["life"] * (analysis.units_per_repeat or 1) >= analysis.required_life
@@ -35,7 +35,7 @@ def summarise(plan: Plan, outcome: Outcome, inputs: list[dict[str, str]]) -> dic
         "result": "life" if result == "damage" else result,
         "passed": passed,
         "worst": hotspots[0],
-        "warnings": list(dict.fromkeys(warnings)),
+        "warnings": messages(warnings),
         "estimates": estimates(plan),
         "nodes": {"total": len(status), **{s.name.lower(): int(counts[s]) for s in Status}},
         "skipped_elements": plan.model.skipped,

@@ -1,7 +1,7 @@
 """What the tables of a job file share: strict types, and errors that name the key."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
@@ -15,6 +15,7 @@ from pydantic import (
     ValidationInfo,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 
 from lifemap.base.text import read_text
 from lifemap.errors import InputError, listing, suggestion
@@ -57,13 +58,18 @@ class Table(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    @classmethod
+    def fields(cls) -> dict[str, FieldInfo]:
+        """Every key that the table may have."""
+        return cls.model_fields
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         for key in data if isinstance(data, Mapping) else ():
-            if key not in cls.model_fields:
-                near = suggestion(str(key), cls.model_fields)
-                known = near or f" The keys are: {listing(cls.model_fields, 40)}."
+            if key not in cls.fields():
+                near = suggestion(str(key), cls.fields())
+                known = near or f" The keys are: {listing(cls.fields(), 40)}."
                 raise ValueError(f"unknown key '{key}'.{known}")
         return data
 
@@ -81,15 +87,14 @@ class Table(BaseModel):
 
 def choice(names: Any) -> BeforeValidator:
     """Check a key against a `Literal`, and offer the nearest choice."""
-    choices = get_args(names)
+    return BeforeValidator(lambda value: one_of(value, get_args(names)))
 
-    def check(value: Any) -> Any:
-        if value not in choices:
-            near = suggestion(str(value), choices)
-            raise ValueError(f"{value!r} is not one of {listing(choices)}.{near}")
-        return value
 
-    return BeforeValidator(check)
+def one_of(value: Any, choices: Collection[Any]) -> Any:
+    if value not in choices:
+        near = suggestion(str(value), choices)
+        raise ValueError(f"{value!r} is not one of {listing(choices)}.{near}")
+    return value
 
 
 def _describe(problem: Mapping[str, Any]) -> str:

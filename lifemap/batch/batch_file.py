@@ -13,7 +13,7 @@ from lifemap.batch.names import check_names
 from lifemap.batch.paths import beside, matches
 from lifemap.batch.sweep import axis_of_key, axis_of_table, combined, limit_jobs, swept_keys
 from lifemap.errors import InputError
-from lifemap.job.tables import FORMAT_VERSION
+from lifemap.version import FORMAT_VERSION
 
 
 class BatchFile(Table):

@@ -9,10 +9,10 @@ import numpy as np
 from lifemap.batch.task import State, Task
 from lifemap.data.life_map import LifeMap, Status
 from lifemap.data.mesh import Mesh
-from lifemap.job.tables import FORMAT_VERSION
-from lifemap.output.paraview import SCRIPT, write_script
+from lifemap.output.paraview import write_script
 from lifemap.output.results import field_notes
 from lifemap.output.vtu import WrittenVtu, write_vtu
+from lifemap.version import FORMAT_VERSION
 
 _LARGER_IS_WORSE = ("utilisation",)
 _BEST_TO_WORST = (Status.NOT_ANALYSED, Status.NO_DAMAGE, Status.ANALYSED, Status.STATIC_FAILURE)
@@ -104,7 +104,7 @@ def _write_script(
     arrays: dict[str, np.ndarray],
     estimates: list[str],
 ) -> None:
-    """The script of a life.vtu, which needs no cells, turned to the envelope's file."""
+    """The script needs the results and the points, but no cells."""
     brief, no_cells = envelope.tasks[0].brief, np.zeros(0, np.int64)
     mesh = Mesh(points, arrays["node_id"], no_cells, np.zeros(1, np.int64), no_cells)
     analysis = {"life_unit": brief["life_unit"] or "repeats"}
@@ -113,7 +113,4 @@ def _write_script(
         "estimates": estimates,
         "settings": {"analysis": analysis},
     }
-    write_script(LifeMap(mesh, arrays, summary), folder)
-    script = (folder / SCRIPT).rename(folder / envelope.script)
-    text = script.read_text().replace("life.vtu", envelope.name).replace(SCRIPT, envelope.script)
-    script.write_text(text)
+    write_script(LifeMap(mesh, arrays, summary), folder / envelope.script, envelope.name)

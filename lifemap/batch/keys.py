@@ -77,10 +77,10 @@ def parse_key(text: str) -> Key:
         if table is None:
             raise InputError(f"'{text}' is not a key of a job: `{steps[-1]}` has no parts.")
         if (field := _field(table, word)) is None:
-            near = suggestion(word, table.model_fields)
-            known = near or f" Its keys are: {listing(table.model_fields, 40)}."
+            near = suggestion(word, table.fields())
+            known = near or f" Its keys are: {listing(table.fields(), 40)}."
             raise InputError(f"'{text}': `{steps[-1]}` has no key '{word}'.{known}")
-        annotation = table.model_fields[field].annotation
+        annotation = table.fields()[field].annotation
         kinds = frozenset(_kinds(annotation))
         table = next((k for k in kinds if isinstance(k, type) and issubclass(k, Table)), None)
         many = table is not None and get_origin(annotation) is tuple
@@ -93,7 +93,7 @@ def parse_key(text: str) -> Key:
 
 def _field(table: type[Table], word: str) -> str | None:
     spelt = re.sub("[ -]", "_", word).casefold()
-    return next((name for name in table.model_fields if name.casefold() == spelt), None)
+    return next((name for name in table.fields() if name.casefold() == spelt), None)
 
 
 def _owner(word: str) -> str:
@@ -104,7 +104,7 @@ def _owner(word: str) -> str:
         )
     if not owners:
         tables: list[type[Table]] = [Job, *_SHORT.values()]
-        every = [name for table in tables for name in table.model_fields]
+        every = [name for table in tables for name in table.fields()]
         near = suggestion(word, every) or " Keys look like load.scale or analysis.method."
         raise InputError(f"'{word}' is not a key of a job.{near}")
     return owners[0]

@@ -13,7 +13,8 @@ from lifemap.batch.keys import Key, names_file, parse_key
 from lifemap.batch.names import LONGEST, joined, labels_of
 from lifemap.batch.paths import anchored, matches, shown
 from lifemap.errors import InputError, listing
-from lifemap.job.analysis import METHODS, Analysis
+from lifemap.job.analysis import Analysis
+from lifemap.job.method import DEFAULT_METHOD, methods
 
 MOST_JOBS = 10_000
 
@@ -111,15 +112,15 @@ def _fit_method(tables: dict[str, Any], base: dict[str, Any], varied: set[str]) 
     if "analysis.method" not in varied or "analysis" in varied:
         return []
     analysis = tables["analysis"]
-    uses = METHODS.get(str(analysis["method"]))
-    if uses is None or analysis["method"] == base.get("analysis", {}).get("method", "strain-life"):
+    uses = methods().get(str(analysis["method"]))
+    if uses is None or analysis["method"] == base.get("analysis", {}).get("method", DEFAULT_METHOD):
         return []
     choices = {"mean_stress": uses.mean_rules, "criterion": uses.criteria}
     useless = [
         name
         for name, value in analysis.items()
         if f"analysis.{name}" not in varied
-        and name in Analysis.model_fields
+        and name in Analysis.fields()
         and (name not in uses.keys or value not in choices.get(name, [value]))
     ]
     left_out = listing(f"{name} = {analysis.pop(name)!r}" for name in useless)

@@ -50,15 +50,16 @@ def materials(
 def _plot(material: "Material", output: Path | None) -> None:
     """Only the material goes to standard output, so that it can be saved as a file."""
     from lifemap.cli.terminal import plain, print_warnings
-    from lifemap.methods.strain_life.curves import material_charts
+    from lifemap.data.notice import Notice, messages
+    from lifemap.explanation.material_curves import material_charts
     from lifemap.output.explained import CURVES, save_curves
 
-    warnings: list[str] = []
-    charts = material_charts(material, warnings)
+    notices: list[Notice] = []
+    charts, warnings = material_charts(material, notices), messages(notices)
     file = material.file
     folder = output or (
         file.with_name(f"{file.stem}-curves") if file else Path(f"{material.name}-curves")
     )
     save_curves(material.name or "The material", charts, warnings, folder, [file] if file else [])
-    print_warnings(list(dict.fromkeys(warnings)))
+    print_warnings(warnings)
     print(plain(f"Wrote {CURVES} and a table for each curve in {folder}"), file=sys.stderr)

@@ -79,13 +79,14 @@ def _chapters(plan: "Plan", result: "LifeMap", spots: int) -> tuple[list["Chapte
     """The worst spot in full, the others in brief, and what could not be explained."""
     from lifemap.explanation import explain_node
     from lifemap.output.pictures.spots import node_of
+    from lifemap.output.plots import picture
     from lifemap.output.report import Chapter
 
     chapters, notices = [], []
     for rank, spot in enumerate(result.hotspots[:spots], 1):
         try:
             story = explain_node(plan, node_of(result, spot), brief=rank > 1)
-            chapters.append(Chapter(rank, story, story.figures()))
+            chapters.append(Chapter(rank, story, list(map(picture, story.charts))))
         except Exception as error:  # the run may have taken hours: never lose it over a plot
             notices.append(f"Hot spot {rank} could not be explained: {error!r}")
     return chapters, notices

@@ -17,11 +17,11 @@ def view(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder with a run's results.")],
 ) -> None:
     """Open a run's map in a window."""
+    from lifemap.api import load
     from lifemap.output.pictures.process import DrawingFailed, has_display, open_window
     from lifemap.output.pictures.scene import scene_of
-    from lifemap.readers.saved_map import read_saved_map
 
-    result = read_saved_map(folder.parent if folder.name == "life.vtu" else folder)
+    result = load(folder)
     if not has_display():
         raise InputError(f"There is no display to open a window on: DISPLAY is not set. {_WITHOUT}")
     try:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,7 @@ class Status(IntEnum):
 
 @dataclass(eq=False, repr=False)
 class LifeMap:
-    """Results at the nodes of a mesh. `result["life"]` and `result.life` give an array."""
+    """Results at the nodes of a mesh. Users get `api.LifeMap`, which can also save itself."""
 
     mesh: Mesh
     arrays: dict[str, np.ndarray]
@@ -91,9 +90,3 @@ class LifeMap:
     def __repr__(self) -> str:
         main, worst = self.summary["result"], self.worst
         return f"<LifeMap: worst {main} {worst[main]:.4g} at node {worst['node_id']}>"
-
-    def save(self, folder: str | Path) -> None:
-        """Write life.vtu, summary.json and hotspots.csv: all of them, or none."""
-        from lifemap.output.results import save
-
-        save(self, Path(folder))

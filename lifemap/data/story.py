@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from lifemap.data.chart import Chart, Columns, Picture
+from lifemap.data.chart import Chart, Columns
 
 
 @dataclass(eq=False)
@@ -24,9 +24,3 @@ class Story:
     def findings(self) -> list[str]:
         """Plain sentences, the verdict first."""
         return [self.verdict, *(c.finding for c in self.charts if c.finding), *self.notes]
-
-    def figures(self) -> list[Picture]:
-        """Each chart as a PNG, without its title and caption."""
-        from lifemap.output.plots import picture
-
-        return [picture(chart) for chart in self.charts]

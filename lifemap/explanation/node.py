@@ -9,13 +9,14 @@ import numpy as np
 from lifemap.analysis.execute import Outcome
 from lifemap.analysis.plan import Plan, Region, make_plan
 from lifemap.data.model import Case, Face, Model
+from lifemap.data.notice import messages
 from lifemap.data.story import Story
 from lifemap.errors import InputError, listing
+from lifemap.explanation.evidence import evidence_of
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
 from lifemap.explanation.wording import Measure
 from lifemap.job.tables import MPA_PER_UNIT, Load
-from lifemap.methods.shared.life.explain import evidence_of
 from lifemap.readers.loads import read_history
 
 
@@ -44,7 +45,7 @@ def explain_node(plan: Plan, node: int, brief: bool = False) -> Story:
 def explain_worst(plan: Plan, outcome: Outcome) -> Story:
     """The story of a map's worst node, with the spot that would take its place."""
     story = explain_node(plan, outcome.hotspots[0])
-    story.warnings = outcome.warnings
+    story.warnings = messages(outcome.warnings)
     measure = Measure.of(plan.regions[0].solver.result, plan.job.analysis)
     for node in outcome.hotspots[1:2]:
         row = {name: values[[node]] for name, values in outcome.arrays.items()}

@@ -1,6 +1,5 @@
 """Explaining a measured stress or strain history, with no mesh."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,21 +9,20 @@ from lifemap.analysis.methods import make_solver
 from lifemap.analysis.solver import Stresses
 from lifemap.data.chart import Axis, Chart, Layer, Line, Points, Role
 from lifemap.data.history import History
+from lifemap.data.notice import messages
 from lifemap.data.story import Story
-from lifemap.errors import InputError
-from lifemap.explanation.cycles import equivalent_cycles
+from lifemap.errors import InputError, listing
 from lifemap.explanation.editing import gated, without_spikes
+from lifemap.explanation.evidence import evidence_of
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
 from lifemap.explanation.units import Reading, reading_of
 from lifemap.explanation.wording import number
 from lifemap.job.analysis import Analysis
+from lifemap.job.method import methods
 from lifemap.materials.material import Material
-from lifemap.methods.shared.life.explain import Evidence, counted_evidence, evidence_of
-from lifemap.methods.strain_life.gauge import gauge_solver
 
 _UNIAXIAL = Stresses([np.eye(1, 6)], np.zeros(1, int), np.array([[0.0, 0.0, 1.0]]))
-_METHODS = ("strain-life", "stress-life", "safety-factor")
 _MOST_MICROSTRAIN = 1e6
 
 
@@ -57,29 +55,30 @@ def explain_point(
 
     def spot_of(signal: np.ndarray) -> Spot:
         event = Stretch(np.zeros(1, int), reading.factor * signal[None], interval=history.interval)
-        build = gauge_solver if how.strain else make_solver
+        build = (analysis.entry.gauge_solver if how.strain else None) or make_solver
         solver = build(analysis, material, Loading([event], np.zeros(1)))
         return Spot(solver, _UNIAXIAL, [Driver(channel.name)], build, how.strain)
 
     spot = spot_of(values)
-    evidence = _gauge_evidence(spot) if how.strain else evidence_of(spot)
+    evidence = evidence_of(spot)
     evidence.notes.append(_basis(spot, reading))
     if how.gate or how.spike:
         evidence.charts.append(_edits(spot, spot_of(raw), how, reading, spikes, removed))
     story = tell(spot, f"'{channel.name}' of {history.source.name}", evidence, meshed=False)
-    story.warnings += warnings + spot.solver.warnings + spot.review()
+    story.warnings += warnings + messages(spot.solver.warnings) + spot.review()
     _record(story, history, how._replace(channel=channel.name, unit=reading.unit))
     story.summary["removed"] = {"spikes": len(spikes), "cycles": removed}
     return story
 
 
 def _check_settings(analysis: Analysis, strain: bool) -> None:
-    if strain and analysis.method != "strain-life":
+    if strain and not analysis.entry.gauge_solver:
+        able = listing(name for name, entry in methods().items() if entry.gauge_solver)
         raise InputError(
-            f"--strain is for strain-life. For {analysis.method}, turn the strain into a stress: "
+            f"--strain is for {able}. For {analysis.method}, turn the strain into a stress: "
             "leave --strain out, and give --unit MPa and --scale, the MPa for each unit."
         )
-    if analysis.method not in _METHODS or analysis.notch not in ("neuber", "glinka"):
+    if not analysis.entry.uniaxial or analysis.notch not in ("neuber", "glinka"):
         raise InputError("One channel is uniaxial. A multiaxial method or notch rule needs a job.")
     if analysis.equivalent not in (None, "abs-max-principal"):
         raise InputError("One channel is uniaxial, so it needs no `equivalent`. Leave it out.")
@@ -108,11 +107,6 @@ def _edited(
     return values, spikes, removed
 
 
-def _gauge_evidence(spot: Spot) -> Evidence:
-    cycles = replace(equivalent_cycles(spot), quantity="Strain", unit="µε")
-    return counted_evidence(spot, cycles, "The strain at the gauge.")
-
-
 def _basis(spot: Spot, reading: Reading) -> str:
     analysis = spot.solver.analysis
     rule = f"{analysis.notch.title()}'s rule with Kf = {analysis.kf:g}"
@@ -120,7 +114,7 @@ def _basis(spot: Spot, reading: Reading) -> str:
         return f"Read in {reading.unit} as the strain at the notch itself, so with no notch rule."
     if spot.gauge:
         return f"Read in {reading.unit} as a nominal strain; {rule} gives that at the notch."
-    local = f"; {rule} gives the local one" * (analysis.method == "strain-life")
+    local = f"; {rule} gives the local one" * ("notch" in analysis.entry.keys)
     return f"Read in {reading.unit} as an elastic stress{local}."
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from lifemap.data.chart import Axis, Bars, Chart, Role
 from lifemap.explanation.spot import Spot
-from lifemap.job.analysis import METHODS
 
 EQUIVALENTS = (
     "abs-max-principal",
@@ -23,7 +22,7 @@ _Row = tuple[dict[str, Any], float]
 def rule_charts(spot: Spot, meshed: bool) -> Iterator[Chart]:
     """Equivalents or criteria under each notch rule, and then the mean-stress rules."""
     analysis = spot.solver.analysis
-    uses = METHODS[analysis.method]
+    uses = analysis.entry
     choices: list[dict[str, Any]] = [{}]
     titles = []
     if uses.criteria:

@@ -1,6 +1,5 @@
 """One site under one solver, and the same site with something changed."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,17 +17,6 @@ from lifemap.explanation.clock import Clock
 from lifemap.explanation.wording import Measure
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
-from lifemap.methods.shared.life.solver import LifeSolver
-from lifemap_kernels.damage.cycle import Method
-
-_FOR_ONE_SPOT = {
-    r"at (1 nodes?|some nodes|the worst nodes|the worst spot found)": "here",
-    r"so they yield": "so it yields",
-    r"^1 nodes? yields?": "It yields",
-    r"^1 nodes? ha(s|ve)": "It has",
-    r", the worst among them; they are marked in `\w+`": "",
-    r"their lives": "its life",
-}
 
 
 class Driver(NamedTuple):
@@ -61,13 +49,6 @@ class Spot:
     def tensors(self) -> np.ndarray:
         """[cases, 6]."""
         return self.stresses.tensors()[0]
-
-    @cached_property
-    def method(self) -> Method:
-        """A life solver's exact parts, with this site's own notch curve if it has one."""
-        assert isinstance(self.solver, LifeSolver)
-        at_site = getattr(self.solver, "method_at", None)
-        return at_site(self.stresses) if at_site else self.solver.exact
 
     @cached_property
     def measure(self) -> Measure:
@@ -121,16 +102,13 @@ class Spot:
         return float(self._trial(solver, self.stresses)[0])
 
     def review(self) -> list[str]:
-        """The solver's warnings, which it words for a whole map."""
+        """The solver's warnings, as they are worded for one spot."""
         own = float(self.fields[self.solver.result][0])
-        warnings = self.solver.review(self.stresses, self.fields, own)
-        for pattern, words in _FOR_ONE_SPOT.items():
-            warnings = [re.sub(pattern, words, warning) for warning in warnings]
-        return warnings
+        return [n.alone or n.message for n in self.solver.review(self.stresses, self.fields, own)]
 
     def _trial(self, solver: Solver, stresses: Stresses) -> np.ndarray:
         """Exact, but for a search over planes: there are many trials, so it is the map's own."""
-        exact = not hasattr(solver, "on_plane")
+        exact = not solver.searches
         return self._values(solver.solve(stresses, exact=exact, brief=True))
 
     def _values(self, fields: Fields) -> np.ndarray:

@@ -9,15 +9,16 @@ from lifemap.data.life_map import LIFE_CAP, Status
 from lifemap.data.story import Story
 from lifemap.explanation import changes, drivers, history
 from lifemap.explanation.cycles import Cycles
+from lifemap.explanation.evidence import Evidence
 from lifemap.explanation.rules import rule_charts
 from lifemap.explanation.spot import Spot
 from lifemap.explanation.wording import number
-from lifemap.methods.shared.life.explain import Evidence
-from lifemap.methods.strain_life.calibration import calibration
 
-_CAUSE = ("edits", "events", "channels", "history", "damage-histogram", "haigh", "criterion")
-_DETAIL = ("shear-path", "changes", "loops", "life-curve", "damage-time", "cycle-histogram")
-_ORDER = (*_CAUSE, *_DETAIL, "load-scale", "kf", "rules", "mean-stress", "load-strain")
+_OWN = ""
+"""Stands for the charts that only one method has."""
+_CAUSE = ("edits", "events", "channels", "history", "damage-histogram", _OWN)
+_DETAIL = ("changes", "loops", "life-curve", "damage-time", "cycle-histogram")
+_ORDER = (*_CAUSE, *_DETAIL, "load-scale", "kf", "rules", "mean-stress")
 _BRIEF = 4
 
 
@@ -39,12 +40,17 @@ def tell(
             drivers.damage_by_event(spot, harmful) if harmful else drivers.result_by_event(spot)
         )
         story.charts.append(chart)
+    appendix = None
     if spot.fields["peak_stress"][0] > 0:
         blame = drivers.by_load(spot)
         story.charts += [blame.chart] if blame.chart else []
         if not brief:
             _add_what_if(story, spot, event, blame.case, meshed)
-    story.charts.sort(key=lambda chart: _ORDER.index(chart.name))
+            appendix = evidence.appendix(blame.case) if meshed else None
+    story.charts.sort(key=lambda chart: _ORDER.index(chart.name if chart.name in _ORDER else _OWN))
+    if appendix:
+        story.charts.append(appendix[0])
+        story.summary |= appendix[1]
     story.charts = story.charts[:_BRIEF] if brief else story.charts
     return story
 
@@ -55,15 +61,14 @@ def _add_what_if(story: Story, spot: Spot, event: int | None, case: int, meshed:
     def shows_something(chart: Chart) -> bool:
         return bool(np.isfinite(measure.drawable(chart.table[measure.key])).any())
 
-    charts = [changes.against_load(spot), changes.against_kf(spot), *rule_charts(spot, meshed)]
+    charts = [changes.against_load(spot), *rule_charts(spot, meshed)]
+    if "kf" in spot.solver.analysis.entry.keys:
+        charts.append(changes.against_kf(spot))
     if spot.status != Status.NO_DAMAGE:
         charts.append(changes.gains(spot, event, case))
     story.charts += filter(shows_something, charts)
     if measure.is_life and spot.status != Status.ANALYSED:
         story.notes += filter(None, [changes.threshold(spot)])
-    if meshed and (found := calibration(spot, case)):
-        story.charts.append(found[0])
-        story.summary["load_strain"] = found[1]
 
 
 def _summary(spot: Spot) -> dict[str, Any]:

@@ -1,15 +1,14 @@
-"""The `[analysis]` table, and which of its keys each method uses."""
+"""The `[analysis]` table. It has the keys that methods share, and takes in their own."""
 
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
 
-from lifemap.base.schema import Number, Positive, Table, choice
+from lifemap.base.schema import Number, Positive, Table, choice, one_of
 from lifemap.errors import listing, suggestion
+from lifemap.job.method import DEFAULT_METHOD, MethodEntry, methods
 
-MethodName = Literal[
-    "strain-life", "stress-life", "safety-factor", "multiaxial-limit", "multiaxial-life"
-]
 EquivalentName = Literal[
     "abs-max-principal",
     "signed-von-mises",
@@ -25,9 +24,7 @@ EquivalentName = Literal[
 ]
 NotchName = Literal["neuber", "glinka", "hoffmann-seeger"]
 Counting = Literal["repeating", "half-cycles"]
-LoadLine = Literal["proportional", "constant-mean", "preload"]
 SNSource = Literal["table", "basquin", "estimate"]
-Miner = Literal["original", "elementary", "haibach"]
 Finish = Literal["polished", "ground", "machined", "hot-rolled", "forged"]
 MarinSet = Literal["shigley-10", "shigley-11"]
 LoadType = Literal["bending", "axial", "torsion"]
@@ -37,48 +34,7 @@ LIFE_KEYS = {"counting", "miner_sum", "required_life", "life_unit", "units_per_r
 SURFACE_KEYS = {"kf", "finish", "marin", "residual_stress"}
 MARIN_KEYS = {"diameter", "load_type", "temperature", "reliability", "marin_factor"}
 
-
-class Uses(NamedTuple):
-    """The keys that a method reads, its mean-stress rules, and defaults of its own."""
-
-    keys: set[str]
-    mean_rules: tuple[str, ...]
-    defaults: dict[str, str]
-    criteria: tuple[str, ...] = ()
-
-
-METHODS = {
-    "strain-life": Uses(
-        {"equivalent", "mean_stress", "notch", *LIFE_KEYS, *SURFACE_KEYS},
-        ("none", "morrow", "manson-halford", "swt"),
-        {"equivalent": "abs-max-principal", "mean_stress": "swt"},
-    ),
-    "stress-life": Uses(
-        {"equivalent", "mean_stress", "sn_curve", "miner", "survival"}
-        | LIFE_KEYS
-        | SURFACE_KEYS
-        | MARIN_KEYS,
-        (*LINES, "swt", "walker"),
-        {"equivalent": "abs-max-principal", "mean_stress": "goodman"},
-    ),
-    "safety-factor": Uses(
-        {"equivalent", "mean_stress", "load_line", "sn_curve", *SURFACE_KEYS, *MARIN_KEYS},
-        LINES,
-        {"mean_stress": "goodman"},
-    ),
-    "multiaxial-limit": Uses(
-        {"criterion", *SURFACE_KEYS, *MARIN_KEYS} - {"load_type"},
-        (),
-        {"criterion": "findley"},
-        ("findley", "matake", "mcdiarmid", "mcdiarmid-power", "dang-van"),
-    ),
-    "multiaxial-life": Uses(
-        {"criterion", "mean_stress", "notch", *LIFE_KEYS, *SURFACE_KEYS},
-        ("none", "morrow", "manson-halford"),
-        {"criterion": "brown-miller"},
-        ("brown-miller", "fatemi-socie", "swt"),
-    ),
-}
+Own = TypeVar("Own", bound=Table)
 
 
 def _finish(value: Any) -> Any:
@@ -105,7 +61,11 @@ class Surface(Table):
 class Analysis(Surface):
     """How stresses become a result. A key that the method would ignore is an error."""
 
-    method: Annotated[MethodName, choice(MethodName)] = "strain-life"
+    model_config = ConfigDict(extra="allow")
+
+    method: Annotated[str, BeforeValidator(lambda name: one_of(name, list(methods())))] = (
+        DEFAULT_METHOD
+    )
     equivalent: Annotated[EquivalentName, choice(EquivalentName)] | None = None
     notch: Annotated[NotchName, choice(NotchName)] = "neuber"
     mean_stress: str | None = None
@@ -115,36 +75,35 @@ class Analysis(Surface):
     required_life: Annotated[Number, Field(gt=0, le=1e18)] | None = None
     life_unit: Annotated[str, Field(pattern=r"^\w[\w ./-]{0,29}$")] | None = None
     units_per_repeat: Positive | None = None
-    load_line: Annotated[LoadLine, choice(LoadLine)] = "proportional"
     sn_curve: Annotated[SNSource, choice(SNSource)] | None = None
-    miner: Annotated[Miner, choice(Miner)] | None = None
-    survival: Annotated[Number, Field(gt=0, lt=1)] | None = None
     marin: Annotated[MarinSet, choice(MarinSet)] = "shigley-10"
     load_type: Annotated[LoadType, choice(LoadType)] | None = None
     reliability: Annotated[Number, Field(ge=0.5, lt=1)] | None = None
+
+    @classmethod
+    def fields(cls) -> dict[str, FieldInfo]:
+        return cls.model_fields | _own_fields()
 
     @model_validator(mode="before")
     @classmethod
     def _method_defaults(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        uses = METHODS.get(str(data.get("method", "strain-life")))
+        entry = methods().get(str(data.get("method", DEFAULT_METHOD)))
         given = {key: value for key, value in data.items() if value is not None}
-        keys = (uses.defaults if uses else {}) | given
-        if keys.get("method") == "multiaxial-life" and keys["criterion"] == "brown-miller":
-            keys.setdefault("mean_stress", "morrow")
-        return keys
+        return (entry.defaults(given) if entry else {}) | given
 
     @model_validator(mode="after")
     def _all_used(self) -> Self:
-        uses = METHODS[self.method]
-        for key in sorted(self.model_fields_set - uses.keys - {"method"}):
-            users = [name for name, other in METHODS.items() if key in other.keys]
+        entry = self.entry
+        for key in sorted(self.model_fields_set - entry.keys - {"method"}):
+            users = [name for name, other in methods().items() if key in other.keys]
             raise ValueError(
                 f"{self.method} would ignore `{key}`, which is for {listing(users)}. Remove it."
             )
-        self._check_pairs()
-        for key, choices in (("mean_stress", uses.mean_rules), ("criterion", uses.criteria)):
+        self._take_own_keys()
+        entry.check(self)
+        for key, choices in (("mean_stress", entry.mean_rules), ("criterion", entry.criteria)):
             if (value := getattr(self, key)) is not None and value not in choices:
                 raise ValueError(
                     f"`{key}` for {self.method} is one of {listing(choices)}, not '{value}'."
@@ -152,39 +111,28 @@ class Analysis(Surface):
                 )
         if (self.life_unit is None) != (self.units_per_repeat is None):
             raise ValueError("`life_unit` and `units_per_repeat` go together")
-        if self.survival is not None and self.reliability is not None:
-            raise ValueError("`survival` and `reliability` both allow for scatter. Keep one.")
-        if self.method == "safety-factor" and self.sn_curve not in (None, "estimate"):
-            raise ValueError(
-                "safety-factor reads `endurance_limit`; `sn_curve` may only estimate it"
-            )
         return self
 
-    def _check_pairs(self) -> None:
-        """Refuse choices that are each possible, but not together."""
-        with_own_mean = self.method == "multiaxial-life" and self.criterion in (
-            "fatemi-socie",
-            "swt",
-        )
-        if with_own_mean and self.mean_stress is not None:
-            raise ValueError(
-                f"{self.criterion} allows for mean stress itself, and would ignore `mean_stress`. "
-                "Remove it."
-            )
-        if self.method == "safety-factor" and self.equivalent == "critical-plane":
-            raise ValueError(
-                'safety-factor has no critical plane. Use method = "multiaxial-limit".'
-            )
-        if self.notch == "hoffmann-seeger" and self.equivalent not in (None, "abs-max-principal"):
-            raise ValueError(
-                "hoffmann-seeger gives the major principal stress and strain, so it needs "
-                f'equivalent = "abs-max-principal", not "{self.equivalent}". For a critical plane '
-                'with it, use method = "multiaxial-life".'
-            )
+    def _take_own_keys(self) -> None:
+        """Check the method's own keys. Those of every method are attributes, with defaults."""
+        extra = self.model_extra
+        assert extra is not None
+        given = {key: value for key, value in extra.items() if key in self.model_fields_set}
+        extra.clear()
+        extra |= {key: field.default for key, field in _own_fields().items()}
+        extra |= dict(self.entry.own_keys.model_validate(given))
+
+    @property
+    def entry(self) -> MethodEntry:
+        return methods()[self.method]
+
+    def own(self, table: type[Own]) -> Own:
+        """A method's own keys, with their types."""
+        return table.model_construct(**{key: getattr(self, key) for key in table.fields()})
 
     def used(self) -> dict[str, Any]:
         """The keys that the method reads and that have a value, defaults included."""
-        keys = METHODS[self.method].keys
+        keys = self.entry.keys
         return {"method": self.method} | {k: v for k, v in self if k in keys and v is not None}
 
     @property
@@ -193,3 +141,7 @@ class Analysis(Surface):
         if self.required_life is None:
             return None
         return self.miner_sum * (self.units_per_repeat or 1.0) / self.required_life
+
+
+def _own_fields() -> dict[str, FieldInfo]:
+    return {k: v for entry in methods().values() for k, v in entry.own_keys.fields().items()}

@@ -13,12 +13,10 @@ from pydantic import (
 )
 
 from lifemap.base.schema import File, Label, Number, OneOrMore, Table, choice, read_toml
-from lifemap.job.analysis import METHODS, Analysis, Surface
+from lifemap.job.analysis import Analysis, Surface
 from lifemap.job.group import Group, Labels
 from lifemap.materials.material import Material
-
-FORMAT_VERSION = 1
-"""Of job files and of summary.json."""
+from lifemap.version import FORMAT_VERSION
 
 StressUnit = Literal["MPa", "Pa", "kPa", "GPa", "psi", "ksi"]
 MPA_PER_UNIT = {
@@ -155,7 +153,7 @@ class Job(Table):
             if twice := {name for name in names if names.count(name) > 1}:
                 raise ValueError(f"two events are named '{min(twice)}'")
         for number, group in enumerate(self.group, 1):
-            for key in sorted(set(group.overrides) - METHODS[self.analysis.method].keys):
+            for key in sorted(set(group.overrides) - self.analysis.entry.keys):
                 raise ValueError(f"group[{number}]: {self.analysis.method} would ignore `{key}`")
         return self
 

@@ -12,11 +12,10 @@ import numpy as np
 
 from lifemap.data.chart import Chart, Columns
 from lifemap.data.story import Story
-from lifemap.job.tables import FORMAT_VERSION
 from lifemap.output.plots import sheet
 from lifemap.output.staging import locked, remove_output, staged, writing_into
 from lifemap.output.tables import as_text
-from lifemap.version import __version__
+from lifemap.version import FORMAT_VERSION, __version__
 
 OVERVIEW, SUMMARY, CURVES = "overview.png", "explanation.json", "curves.png"
 _PANELS = 6

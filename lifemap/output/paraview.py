@@ -1,6 +1,7 @@
 """A script beside life.vtu that opens it in ParaView with the right array, scale and colours."""
 
 from pathlib import Path
+from string import Template
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,15 @@ SCRIPT = "open_in_paraview.py"
 _TEMPLATE = Path(__file__).with_name("paraview_script.txt")
 
 
-def write_script(result: LifeMap, folder: Path) -> None:
-    """Write the script. Whatever comes from users' files goes in as a Python literal."""
+def write_script(result: LifeMap, script: Path, vtu: str = "life.vtu") -> None:
+    """Write the script that opens the file `vtu` beside it.
+
+    Whatever comes from users' files goes in as a Python literal.
+    """
     settings = "\n".join(f"{name} = {value!a}" for name, value in _settings(result).items())
-    text = _TEMPLATE.read_text(encoding="ascii").replace("# SETTINGS", settings)
-    (folder / SCRIPT).write_text(text, encoding="ascii")
+    template = Template(_TEMPLATE.read_text(encoding="ascii"))
+    text = template.substitute(settings=settings, script=script.name, vtu=vtu)
+    script.write_text(text, encoding="ascii")
 
 
 def _settings(result: LifeMap) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def write_results(result: LifeMap, folder: Path, geometry: Geometry | None = Non
     marks = {"estimated": " ".join(summary["estimates"])} if summary["estimates"] else {}
     mesh = geometry or result.mesh
     write_vtu(folder / "life.vtu", mesh, result.arrays, summary["result"], notes)
-    write_script(result, folder)
+    write_script(result, folder / SCRIPT)
     rows = [{"rank": rank, **spot, **marks} for rank, spot in enumerate(result.hotspots, 1)]
     write_csv(folder / "hotspots.csv", rows)
     text = json.dumps(summary, indent=2, allow_nan=False)

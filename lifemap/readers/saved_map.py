@@ -9,10 +9,10 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from lifemap.data.life_map import LifeMap
 from lifemap.errors import InputError, listing
-from lifemap.job.tables import FORMAT_VERSION
 from lifemap.readers.results.vtk.files import load
 from lifemap.readers.results.vtk.grid import mesh_of, unstructured
 from lifemap.readers.validation import blaming
+from lifemap.version import FORMAT_VERSION
 
 
 def read_saved_map(folder: Path) -> LifeMap:

@@ -28,11 +28,7 @@ from tests.batch.project import (
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
-from lifemap.cluster import (
-    connection,
-    launch,
-    tasks,
-)
+from lifemap.cluster import connection, launch, tasks  # noqa: E402
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

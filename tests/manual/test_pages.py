@@ -13,7 +13,11 @@ from lifemap.job.tables import Event, Group, Job, Load, Source
 ROOT = Path(__file__).parents[2]
 PAGES = {
     file.relative_to(ROOT).as_posix(): file.read_text(encoding="utf-8")
-    for file in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+    for file in (
+        ROOT / "README.md",
+        ROOT / "CONTRIBUTING.md",
+        *sorted((ROOT / "docs").glob("*.md")),
+    )
 }
 
 
@@ -47,7 +51,7 @@ def test_the_readme_leads_to_every_page():
 @pytest.mark.parametrize("table", [Job, Source, Load, Event, Group, Analysis, lifemap.Material])
 def test_every_job_key_is_described(table):
     manual = "".join(PAGES.values())
-    assert [key for key in table.model_fields if not re.search(rf"[`\[]{key}\b", manual)] == []
+    assert [key for key in table.fields() if not re.search(rf"[`\[]{key}\b", manual)] == []
 
 
 def test_the_jobs_of_the_job_file_page_run(example):

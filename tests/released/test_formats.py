@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import lifemap
-from lifemap.readers.saved_map import read_saved_map
 from tests import reference
 
 FIRST = Path(__file__).parent / "format-1"
@@ -21,7 +20,7 @@ def test_a_job_of_version_1_keeps_its_meaning():
 
 
 def test_results_of_version_1_open_whole_and_no_name_has_gone():
-    stored, now = read_saved_map(FIRST / "stored"), lifemap.run(FIRST / "job.toml")
+    stored, now = lifemap.load(FIRST / "stored"), lifemap.run(FIRST / "job.toml")
     assert stored.summary == json.loads((FIRST / "stored/summary.json").read_text())
     assert stored.verdict == now.verdict
     assert stored.summary.keys() <= now.summary.keys()

@@ -11,7 +11,7 @@ import numpy as np
 from lifemap_kernels.compile import inline, kernel
 from lifemap_kernels.counting.rainflow import Timeline
 from lifemap_kernels.damage.channels import Results, Room, node_damages
-from lifemap_kernels.damage.cycle import Method
+from lifemap_kernels.damage.cycle import Method, response
 from lifemap_kernels.notch.hoffmann_seeger import Flow, flow_response
 from lifemap_kernels.stress.equivalent import Equivalent
 from lifemap_kernels.stress.principal import by_magnitude, tensor_at
@@ -36,7 +36,8 @@ def _major_response(
     squares = (1.0 - second) ** 2 + (1.0 - third) ** 2 + (second - third) ** 2
     von_mises = max(math.sqrt(0.5 * squares), 1e-6)
     equibiaxial = (0.5 * (1.0 + second) - third) / von_mises
-    a, b, plastic = flow_response(flow, uniaxial, von_mises * elastic, equibiaxial)
+    local = response(uniaxial, von_mises * elastic)
+    a, b, plastic = flow_response(flow, uniaxial.cyclic.E, local, equibiaxial)
     a, b = a / (von_mises * elastic), b / elastic
     major, others = a + b, a * (second + third) + b
     return major, (major - flow.nu * others) / uniaxial.cyclic.E + plastic * (major - 0.5 * others)

@@ -7,6 +7,7 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, kernel, part
 from lifemap_kernels.damage.mean_stress import MeanStress, allowed_amplitude
+from lifemap_kernels.scans import place_of_largest
 
 _CHORD_TOLERANCE = 1e-5
 _RUN = 32
@@ -72,11 +73,7 @@ def _farthest(path: np.ndarray, centre: np.ndarray, distance: np.ndarray) -> int
         for k in range(5):
             square += (path[k, i] - centre[k]) ** 2
         distance[i] = square
-    farthest, most = 0, -1.0
-    for i in range(len(distance)):
-        if distance[i] > most:
-            farthest, most = i, distance[i]
-    return farthest
+    return place_of_largest(distance)
 
 
 @part

@@ -1,0 +1,32 @@
+"""Finite life from the local strains and stresses on the critical plane."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lifemap.job.analysis import LIFE_KEYS, SURFACE_KEYS, Analysis
+from lifemap.job.method import MethodEntry, late
+
+
+def _defaults(given: Mapping[str, Any]) -> dict[str, Any]:
+    usual = {"criterion": "brown-miller", "mean_stress": "morrow"}
+    return usual if given.get("criterion", "brown-miller") == "brown-miller" else {}
+
+
+def _check(analysis: Analysis) -> None:
+    if analysis.criterion in ("fatemi-socie", "swt") and analysis.mean_stress is not None:
+        raise ValueError(
+            f"{analysis.criterion} allows for mean stress itself, and would ignore `mean_stress`. "
+            "Remove it."
+        )
+
+
+METHOD = MethodEntry(
+    "multiaxial-life",
+    solver=late(f"{__name__}.choice:solver_for"),
+    evidence=late(f"{__name__}.explain:evidence"),
+    shared_keys={"criterion", "mean_stress", "notch", *LIFE_KEYS, *SURFACE_KEYS},
+    defaults=_defaults,
+    check=_check,
+    mean_rules=("none", "morrow", "manson-halford"),
+    criteria=("brown-miller", "fatemi-socie", "swt"),
+)

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
+from lifemap.data.notice import Notice
 from lifemap.materials.material import Material
 from lifemap_kernels.notch.rules import CyclicCurve
 from lifemap_kernels.planes.life.damage import Criterion, Parameter
 from lifemap_kernels.table import EMPTY, Table, grid
 
-NORMAL_STRESS = Criterion(int(Parameter.NORMAL_STRESS), 0.0, 1.0, EMPTY)
 _USUAL = {"brown_miller_s": 0.3, "fatemi_socie_k": 1.0}
 _PROOF_STRAIN = 0.002
 
@@ -24,7 +24,7 @@ def criterion_of(
     cyclic: CyclicCurve,
     nu: float,
     derived: dict[str, object],
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> Criterion:
     """The criterion of this name. Its constants go into `derived`."""
     if name == "swt":
@@ -33,9 +33,8 @@ def criterion_of(
     def constant(key: str, assumed: float, source: str = "") -> float:
         if (value := getattr(material, key)) is None:
             value = assumed
-            warnings.append(
-                f"`{key}` is not given for {material.title}: {source}{value:.4g} was used."
-            )
+            message = f"`{key}` is not given for {material.title}: {source}{value:.4g} was used."
+            warnings.append(Notice("assumed-constant", message, {key: value}))
         derived[key] = value
         return value
 

@@ -8,9 +8,8 @@ from lifemap.analysis.counting import counted, timeline_of, trace_for
 from lifemap.methods.multiaxial_life.solver import MultiaxialLife
 from lifemap.methods.shared.planes.workspace import results_for
 from lifemap_kernels.planes.life.mohr import Loops, Shared, mohr_damages
-from lifemap_kernels.planes.life.nodes import Results, Room
-
-_TOLERANCE, _EXACT_TOLERANCE = np.radians([0.5, 0.001])
+from lifemap_kernels.planes.life.nodes import Results, Workspace
+from lifemap_kernels.planes.life.tuning import EXACT_MOHR_TOLERANCE, MOHR_TOLERANCE
 
 
 class MohrCircles(MultiaxialLife):
@@ -24,16 +23,16 @@ class MohrCircles(MultiaxialLife):
     def _shared(self) -> Shared:
         timeline = timeline_of(self.played, self.repeating)
         branches = counted(self._signal, timeline)
-        return Shared(self.criterion, self.fast, self.flow, timeline, branches, _TOLERANCE)
+        return Shared(self.criterion, self.fast, self.flow, timeline, branches, MOHR_TOLERANCE)
 
     def _summed(self, units: np.ndarray, out: Results, exact: bool, tolerance: float) -> Results:
         shared = self._shared._replace(tolerance=tolerance)
         shared = shared._replace(method=self.exact) if exact else shared
         size = len(shared.branches.load) + 1
-        room = Loops(np.empty((size, 3)), np.empty((size, 9)), trace_for(shared.branches))
+        workspace = Loops(np.empty((size, 3)), np.empty((size, 9)), trace_for(shared.branches))
         principal = units[:, 0, :3]
         with_kf = np.ascontiguousarray(self.exact.factor * principal)
-        mohr_damages(with_kf, shared, room, out.damage, out.planes, out.shares)
+        mohr_damages(with_kf, shared, workspace, out.damage, out.planes, out.shares)
         normal = np.einsum("nk,nk->n", np.square(out.planes[:, :3]), principal)
         out.extremes[:] = np.sort(np.outer(normal, [self._signal.min(), self._signal.max()]))
         out.peak[:] = np.abs(principal).max(axis=1) * self._signal.any()
@@ -43,12 +42,12 @@ class MohrCircles(MultiaxialLife):
     def slice_size(self, exact: bool) -> int:
         return 2_000_000 // ((len(self._shared.branches.load) + 200) * (50 if exact else 1))
 
-    def searched(self, units: np.ndarray, exact: bool, room: Room) -> Results:
+    def searched(self, units: np.ndarray, exact: bool, workspace: Workspace) -> Results:
         out = results_for(len(units), len(self.loading.event_names))
-        return self._summed(units, out, exact, _EXACT_TOLERANCE if exact else _TOLERANCE)
+        return self._summed(units, out, exact, EXACT_MOHR_TOLERANCE if exact else MOHR_TOLERANCE)
 
     def damage_on(
-        self, units: np.ndarray, planes: np.ndarray, exact: bool, room: Room
+        self, units: np.ndarray, planes: np.ndarray, exact: bool, workspace: Workspace
     ) -> np.ndarray:
         out = results_for(len(units), 0)._replace(planes=planes)
         return self._summed(units, out, exact, 0.0).damage

@@ -8,6 +8,7 @@ from lifemap.analysis.counting import counted, timeline_of
 from lifemap.analysis.equivalents import poisson
 from lifemap.analysis.loading import Loading, Stretch
 from lifemap.analysis.solver import Fields, Stresses
+from lifemap.data.notice import Notice
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 from lifemap.methods.multiaxial_life.criteria import criterion_of
@@ -15,8 +16,16 @@ from lifemap.methods.shared.planes.count import PlaneCount
 from lifemap.methods.shared.planes.frames import in_global_axes
 from lifemap.methods.shared.planes.solver import CriticalPlane
 from lifemap.methods.shared.planes.workspace import Layout, local_layout
+from lifemap.methods.strain_life.recipe import StrainLife
+from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.notch.hoffmann_seeger import Flow
 from lifemap_kernels.planes.life.nodes import Results
+
+
+class _OnPlanes(StrainLife):
+    def maps(self, method: Method, low: np.ndarray, high: np.ndarray) -> Fields:
+        """None: the notch rule is solved on the tensor, not on a plane's extremes."""
+        return {}
 
 
 class MultiaxialLife(CriticalPlane):
@@ -28,7 +37,8 @@ class MultiaxialLife(CriticalPlane):
         name = str(analysis.criterion)
         # Fatemi and Socie's parameter holds the mean stress itself, so its curve needs no rule.
         rule = {"swt": "swt", "fatemi-socie": None}.get(name, analysis.mean_stress)
-        super().__init__(analysis.model_copy(update={"mean_stress": rule}), material, loading)
+        uniaxial = analysis.model_copy(update={"mean_stress": rule})
+        super().__init__(uniaxial, material, loading, _OnPlanes)
         self.analysis = analysis
         nu = poisson(material, self.warnings)
         self.flow = Flow(nu, analysis.notch == "hoffmann-seeger")
@@ -70,7 +80,7 @@ class MultiaxialLife(CriticalPlane):
             fields["crack_case"] = np.where(depth < 0.5**0.5, 1.0, 2.0)
         return fields
 
-    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         local = {"local_stress": fields["_local_von_mises"]}
         warnings = super().review(stresses, fields | local, worst)
         users = ["`residual_stress`"] * bool(self.analysis.residual_stress)
@@ -80,10 +90,13 @@ class MultiaxialLife(CriticalPlane):
             and stresses.normals is not None
             and (lacking := ~stresses.normals.any(axis=1)).any()
         ):
-            warnings.append(
-                f"{lacking.sum()} nodes lie on a sharp edge or inside the part, and have no "
-                f"normal for {' and '.join(users)}. Their least loaded direction stood in for it."
+            nodes, lack = int(lacking.sum()), f"no normal for {' and '.join(users)}."
+            message = (
+                f"{nodes} nodes lie on a sharp edge or inside the part, and have {lack} "
+                "Their least loaded direction stood in for it."
             )
+            alone = f"It has {lack} Its least loaded direction stood in for that."
+            warnings.append(Notice("no-normal", message, {"nodes": nodes}, alone))
         return warnings
 
     def on_plane(self, site: Stresses) -> PlaneCount:

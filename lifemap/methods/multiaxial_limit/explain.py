@@ -1,15 +1,16 @@
-"""What happens on a critical plane: the shear path, its circle, the limit line and the count."""
+"""A limit criterion's critical plane: the shear path, its circle and the limit line."""
 
 import numpy as np
 
 from lifemap.data.chart import Axis, Chart, Layer, Line, Points, Role
-from lifemap.explanation.cycles import Cycles, lives_of
-from lifemap.explanation.local import MICRO
+from lifemap.explanation.evidence import Evidence
+from lifemap.explanation.history import tensor_history
 from lifemap.explanation.spot import Spot
 from lifemap.explanation.wording import number
 from lifemap.methods.multiaxial_limit.criteria import Criterion
 from lifemap.methods.multiaxial_limit.plane import CriticalPlane
-from lifemap.methods.shared.planes.count import PlaneCount
+from lifemap.methods.multiaxial_limit.solver import MultiaxialLimit
+from lifemap.methods.shared.shear_path import shear_path, vector
 
 _TURN = np.linspace(0, 2 * np.pi, 121)
 _LABELS = {
@@ -21,26 +22,11 @@ _LABELS = {
 }
 
 
-def _vector(values: np.ndarray) -> str:
-    return f"({', '.join(f'{value:z.2f}' for value in values)})"
-
-
-def _path(
-    spot: Spot,
-    axes: np.ndarray,
-    stresses: tuple[np.ndarray, np.ndarray],
-    samples: np.ndarray,
-    more: list[Layer],
-    words: tuple[str, str],
-) -> Chart:
-    """From the [n, 2] shear and [n] normal stress at these samples, a caption and a finding."""
-    shear, normal = stresses
-    x, y = (Axis(f"Shear along {_vector(axis)} [MPa]") for axis in axes)
-    table = {name: values[samples] for name, values in spot.clock.columns().items()}
-    table |= {"shear_1": shear[:, 0], "shear_2": shear[:, 1], "normal_stress": normal}
-    layers = [Line(shear[:, 0], shear[:, 1], "shear path"), *more]
-    title = "Shear path on the critical plane"
-    return Chart("shear-path", title, words[0], x, y, layers, table, words[1], same_scale=True)
+def evidence(spot: Spot) -> Evidence:
+    assert isinstance(spot.solver, MultiaxialLimit)
+    plane = spot.solver.critical_plane(spot.stresses)
+    line = limit_line(spot, plane, spot.solver.criterion)
+    return Evidence([tensor_history(spot), line, limit_path(spot, plane)])
 
 
 def limit_path(spot: Spot, plane: CriticalPlane) -> Chart:
@@ -55,12 +41,12 @@ def limit_path(spot: Spot, plane: CriticalPlane) -> Chart:
         "centre the mean. A path that is not a line is non-proportional."
     )
     finding = (
-        f"The critical plane has the normal {_vector(plane.normal)}. On it the shear amplitude is "
+        f"The critical plane has the normal {vector(plane.normal)}. On it the shear amplitude is "
         f"{number(plane.radius)} MPa, and the normal stress reaches "
         f"{number(plane.normal_stress.max())} MPa."
     )
     stresses, samples = (plane.shear, plane.normal_stress), np.arange(len(plane.shear))
-    return _path(spot, plane.axes, stresses, samples, layers, (caption, finding))
+    return shear_path(spot, plane.axes, stresses, samples, layers, (caption, finding))
 
 
 def limit_line(spot: Spot, plane: CriticalPlane, criterion: Criterion) -> Chart:
@@ -81,28 +67,3 @@ def limit_line(spot: Spot, plane: CriticalPlane, criterion: Criterion) -> Chart:
         [*layers, Points([stress], [shear], "this spot", Role.WORST)],
         {criterion.stress: stresses, "allowed_shear": allowed},
     )
-
-
-def life_path(spot: Spot, count: PlaneCount) -> Chart:
-    samples, rows = np.unique(count.source, return_index=True)
-    axes = np.array([count.direction, np.cross(count.normal, count.direction)])
-    caption = f"Elastic, without Kf. What is counted on this plane is the {count.name}."
-    finding = f"The critical plane has the normal {_vector(count.normal)}."
-    stresses = count.shear[rows], count.normal_stress[rows]
-    return _path(spot, axes, stresses, samples, [], (caption.replace(", MPa", ""), finding))
-
-
-def strain_cycles(spot: Spot, count: PlaneCount) -> Cycles:
-    """The cycles of multiaxial-life, in microstrain. An event shows its settled, later pass."""
-    branches = count.branches
-    tips = np.c_[branches.load[branches.origin], branches.load]
-    rows = np.flatnonzero((branches.cycles > 0) & (tips[:, 0] != tips[:, 1]))
-    ends = count.source[branches.sample[np.c_[branches.origin[rows], rows]]]
-    samples, last = np.unique(count.source[::-1], return_index=True)
-    signal = np.interp(np.arange(len(spot.clock.time)), samples, count.signal[::-1][last])
-    loops = count.loops[rows]
-    local = dict(zip(("stress_amplitude", "strain_amplitude", "stress_mean"), loops.T, strict=True))
-    arrays = branches.cycles[rows], count.damage[rows], lives_of(count.method, loops)
-    quantity = count.name.removeprefix("local ").capitalize()
-    cycles = Cycles(MICRO * signal, ends, MICRO * tips[rows], *arrays, local, quantity, "µε")
-    return cycles.worst_first()

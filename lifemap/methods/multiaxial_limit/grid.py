@@ -6,27 +6,23 @@ from itertools import combinations
 import numpy as np
 
 from lifemap_kernels.planes.limit.bounds import Grid
-
-_COARSEST, _FINEST = 2, 7
-"""How often the icosahedron's edges are halved: 81 planes, and 81,921."""
-_SLACK = 1.03
-"""On the radii, since the triangles are not quite equilateral."""
+from lifemap_kernels.planes.limit.tuning import COARSEST, FINEST, RADIUS_SLACK
 
 
 @cache
 def plane_grid() -> Grid:
     normals, triangles = _icosahedron()
     sizes, around = [], []
-    for level in range(_FINEST):
-        if level == _COARSEST:
+    for level in range(FINEST):
+        if level == COARSEST:
             order = _tour(normals)
             normals, triangles = normals[order], np.argsort(order)[triangles]
         count = len(normals)
         normals, triangles, edges = _halved(normals, triangles)
-        if level >= _COARSEST:
+        if level >= COARSEST:
             sizes.append(count)
             around.append(_around(edges, count))
-    radius = _SLACK * _largest_circumradius(normals, triangles)
+    radius = RADIUS_SLACK * _largest_circumradius(normals, triangles)
     radii = radius * 2.0 ** np.arange(len(sizes), -1, -1)
     return Grid(normals, np.array([*sizes, len(normals)]), radii, np.concatenate(around))
 

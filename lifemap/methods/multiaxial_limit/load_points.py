@@ -11,7 +11,7 @@ import numpy as np
 from lifemap.analysis.loading import Loading
 from lifemap_kernels.planes.limit.point_scans import BLOCK
 from lifemap_kernels.planes.limit.shear_path import Points
-from lifemap_kernels.planes.limit.site_path import SHELLS, Loads, Room
+from lifemap_kernels.planes.limit.site_path import SHELLS, Loads, Workspace
 
 _ROUNDING = 4e-7
 """A coordinate that stays below this share of the channels' ranges is single-precision noise."""
@@ -37,10 +37,10 @@ class LoadPoints(NamedTuple):
         return Loads(_in_blocks(np.zeros((0, 6))), wide)
 
 
-def room_for(loads: Loads) -> Room:
+def workspace_for(loads: Loads) -> Workspace:
     """Scratch space for one thread."""
     (coordinates, own), (blocks, _, width) = loads.wide.shape, loads.points.double.shape
-    return Room(
+    return Workspace(
         units=np.zeros((6, 6)),
         path=np.zeros((6, own + blocks * width)),
         values=np.zeros((2, own + blocks * width)),

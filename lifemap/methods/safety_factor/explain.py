@@ -4,10 +4,16 @@ import numpy as np
 
 from lifemap.data.chart import Axis, Chart, Layer, Line, Points, Role
 from lifemap.data.life_map import FACTOR_CAP
+from lifemap.explanation.evidence import Evidence
+from lifemap.explanation.history import tensor_history
 from lifemap.explanation.spot import Spot
 from lifemap.explanation.wording import number
 from lifemap.methods.safety_factor.solver import SafetyFactor
 from lifemap_kernels.damage.safety import fatigue_factors
+
+
+def evidence(spot: Spot) -> Evidence:
+    return Evidence([tensor_history(spot), haigh(spot)])
 
 
 def haigh(spot: Spot) -> Chart:
@@ -17,8 +23,8 @@ def haigh(spot: Spot) -> Chart:
     amplitude, mean, factor = (
         float(spot.fields[name][0]) for name in ("stress_amplitude", "stress_mean", "safety_factor")
     )
-    fixed = mean if analysis.load_line == "constant-mean" else solver.residual
-    if analysis.load_line == "preload":
+    fixed = mean if solver.load_line == "constant-mean" else solver.residual
+    if solver.load_line == "preload":
         fixed = float(spot.fields["stress_preload"][0])
     reach = min(factor, FACTOR_CAP)
     end = (fixed + reach * (mean - fixed), reach * amplitude)
@@ -36,7 +42,7 @@ def haigh(spot: Spot) -> Chart:
         layers.append(Line(corners, strength - np.abs(corners), "yield", Role.FAINT, dashed=True))
     if factor < FACTOR_CAP:
         far = end if factor > 1 else (mean, amplitude)
-        layers.append(Line([fixed, far[0]], [0, far[1]], f"{analysis.load_line} load line"))
+        layers.append(Line([fixed, far[0]], [0, far[1]], f"{solver.load_line} load line"))
         layers.append(Points([end[0]], [end[1]], f"limit, at ×{factor:.3g}"))
     layers.append(Points([mean], [amplitude], "widest cycle", Role.WORST))
     return Chart(

@@ -10,13 +10,15 @@ from lifemap.analysis.equivalents import reduction
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, in_threads, no_tick
+from lifemap.data.notice import Notice
 from lifemap.errors import InputError
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
+from lifemap.methods.safety_factor import Keys
 from lifemap.methods.safety_factor.widest_cycle import Cycle, SignedCycles, VonMisesCycles
+from lifemap.methods.shared.endurance import estimated_limit
 from lifemap.methods.shared.marin import marin_factors
 from lifemap.methods.shared.recipe import checked_residual, mean_line
-from lifemap.methods.stress_life.curve import estimated_limit
 from lifemap_kernels.damage.safety import Line, fatigue_factors
 
 _DYNAMIC, _STATIC = 1.0, 2.0
@@ -31,6 +33,7 @@ class SafetyFactor(Solver):
 
     def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
         super().__init__(analysis, material, loading)
+        self.load_line = analysis.own(Keys).load_line
         factors = marin_factors(analysis, material, self.warnings)
         limit = self._endurance_limit() * math.prod(factors.values())
         rule = mean_line(analysis, material)
@@ -50,10 +53,11 @@ class SafetyFactor(Solver):
             signed = reduction(analysis.equivalent, material, self.warnings)
             self.cycles = SignedCycles(loading, self._preload(), signed)
         if material.yield_strength is None:
-            self.warnings.append(
+            message = (
                 f"First-cycle yield was not checked: {material.title} has no `yield_strength`, "
                 "so its nodes get no `yield_factor`."
             )
+            self.warnings.append(Notice("yield-unchecked", message))
 
     def _endurance_limit(self) -> float:
         if self.analysis.sn_curve == "estimate" and self.material.endurance_limit is None:
@@ -65,18 +69,19 @@ class SafetyFactor(Solver):
     def _preload(self) -> np.ndarray:
         """[cases] the loads that the factor leaves alone."""
         loading = self.loading
-        if self.analysis.load_line != "preload":
+        if self.load_line != "preload":
             return np.zeros(loading.cases)
         if loading.steady.any():
             return loading.steady
         loads = loading.matrix()  # Szaroletta's equation 5
         least = np.clip(0.0, loads.min(axis=0), loads.max(axis=0))
-        self.warnings.append(
+        message = (
             "No [[load]] is steady, so each load's value nearest zero was taken as its preload."
             if least.any()
             else "There is no preload: no [[load]] is steady, and every load reaches zero. "
             "The load line is the proportional one."
         )
+        self.warnings.append(Notice("preload", message))
         return least
 
     def solve(
@@ -101,7 +106,7 @@ class SafetyFactor(Solver):
         amplitude = analysis.kf * cycle.amplitude
         steady_kf = analysis.kf if material.brittle else 1.0
         mean, preload, low, high = (steady_kf * stress + residual for stress in cycle[1:])
-        fixed = mean if analysis.load_line == "constant-mean" else preload
+        fixed = mean if self.load_line == "constant-mean" else preload
         factor = np.empty(len(mean))
         fatigue_factors(self.line, amplitude, mean, fixed, factor)
         static = high >= (material.ultimate or math.inf)
@@ -117,23 +122,28 @@ class SafetyFactor(Solver):
                 at_limit = np.where(mean == fixed, mean, fixed + factor * (mean - fixed))
                 fields["regime"] = np.where(at_limit > self.line.strength / 2, _STATIC, _DYNAMIC)
         fields |= {"stress_amplitude": amplitude, "stress_mean": mean}
-        if analysis.load_line == "preload":
+        if self.load_line == "preload":
             fields["stress_preload"] = preload
         return fields | {"peak_stress": np.maximum(cycle.high, -cycle.low), "static": static}
 
-    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         warnings = []
-        if yielding := (fields["yield_factor"] < 1).sum():
-            warnings.append(
-                f"{yielding} nodes yield in the first cycle: `yield_factor` is below 1."
-            )
+        if nodes := int((fields["yield_factor"] < 1).sum()):
+            fact = "in the first cycle: `yield_factor` is below 1."
+            message = f"{nodes} nodes yield {fact}"
+            warnings.append(Notice("yielding", message, {"nodes": nodes}, f"It yields {fact}"))
         if self.analysis.equivalent is not None and self.analysis.load_type != "torsion":
             alternating = self.analysis.kf * self._most_alternating(stresses)
             if alternating > 0 and worst > _HIDDEN * self.line.limit / alternating:
-                warnings.append(
+                message = (
                     f"{self.analysis.equivalent} hides part of the stress range: the von Mises "
                     f"amplitude alone gives a factor of {self.line.limit / alternating:.3g}. "
                     'Leave `equivalent` out, or use method = "multiaxial-limit".'
+                )
+                warnings.append(
+                    Notice(
+                        "hidden-range", message, {"safety_factor": self.line.limit / alternating}
+                    )
                 )
         return warnings
 

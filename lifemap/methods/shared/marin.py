@@ -6,6 +6,7 @@ The "shigley-11" constants come second hand, from public code that cites that ed
 import math
 from statistics import NormalDist
 
+from lifemap.data.notice import Notice
 from lifemap.errors import InputError, listing
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
@@ -33,7 +34,9 @@ _TEMPERATURE = {
 """The coefficients of a polynomial in degrees Fahrenheit."""
 
 
-def marin_factors(analysis: Analysis, material: Material, warnings: list[str]) -> dict[str, float]:
+def marin_factors(
+    analysis: Analysis, material: Material, warnings: list[Notice]
+) -> dict[str, float]:
     """Each factor that the settings ask for, by name."""
     factors = {}
     if analysis.finish is not None:
@@ -48,10 +51,11 @@ def marin_factors(analysis: Analysis, material: Material, warnings: list[str]) -
         factors["load"] = _LOAD[analysis.load_type]
         by_shear = analysis.equivalent in (None, "signed-von-mises", "signed-tresca")
         if analysis.load_type == "torsion" and by_shear:
-            warnings.append(
+            message = (
                 'load_type = "torsion" lowers the limit to a shear limit, and the equivalent '
                 "stress already allows for shear: it is counted twice."
             )
+            warnings.append(Notice("marin", message))
     if analysis.temperature is not None:
         fahrenheit = 1.8 * analysis.temperature + 32
         terms = enumerate(_TEMPERATURE[analysis.marin])
@@ -65,14 +69,15 @@ def marin_factors(analysis: Analysis, material: Material, warnings: list[str]) -
         "temperature": analysis.temperature,
     }
     if material.unlike_steel and (keys := [f"`{key}`" for key, used in fitted.items() if used]):
-        warnings.append(
+        message = (
             f"The constants for {listing(keys)} were fitted to steel, which {material.title} is "
             "not. Give a factor of your own as `marin_factor`, or as a number for `finish`."
         )
+        warnings.append(Notice("marin", message))
     return factors
 
 
-def _finish(analysis: Analysis, material: Material, warnings: list[str]) -> float:
+def _finish(analysis: Analysis, material: Material, warnings: list[Notice]) -> float:
     if not isinstance(analysis.finish, str):
         return analysis.finish or 1.0
     if analysis.finish == "polished":
@@ -81,8 +86,9 @@ def _finish(analysis: Analysis, material: Material, warnings: list[str]) -> floa
     a, b = _FINISH[analysis.marin][analysis.finish]
     factor = a * ultimate**b
     if factor > 1:
-        warnings.append(
+        message = (
             f"The factor for a {analysis.finish} finish comes to {factor:.3g} at an ultimate "
             f"strength of {ultimate:g} MPa, below the range of its fit. 1 was used."
         )
+        warnings.append(Notice("marin", message, {"factor": factor}))
     return min(factor, 1.0)

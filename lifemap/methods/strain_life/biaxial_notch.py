@@ -9,11 +9,13 @@ from lifemap.analysis.equivalents import Reduction, poisson
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.analysis.threads import Tick, in_threads, no_tick
+from lifemap.data.notice import Notice
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 from lifemap.methods.shared.life.many_channels import ManyChannels
 from lifemap.methods.shared.life.nonproportional import loads_at, yield_fields, yield_warnings
 from lifemap.methods.shared.life.tabulation import tabulated
+from lifemap.methods.strain_life.recipe import StrainLife
 from lifemap_kernels.damage.biaxial import biaxial_damages, fill_curve, major_responses, shapes_of
 from lifemap_kernels.damage.channels import Results, Room
 from lifemap_kernels.damage.cycle import Method
@@ -28,13 +30,13 @@ class BiaxialNotch(ManyChannels):
     """A node keeps, through all its cycles, the ratios of its principal stresses at its peak."""
 
     def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
-        super().__init__(analysis, material, loading)
+        super().__init__(analysis, material, loading, StrainLife)
         self.flow = Flow(poisson(material, self.warnings), True)
 
     @cached_property
     def _plain(self) -> ManyChannels:
         """The same analysis with no correction, which finds the peaks."""
-        return ManyChannels(self.analysis, self.material, self.loading)
+        return ManyChannels(self.analysis, self.material, self.loading, StrainLife)
 
     @cached_property
     def _tabulated(self) -> Method:
@@ -108,7 +110,7 @@ class BiaxialNotch(ManyChannels):
         fields["local_strain_amplitude"] = widest[:, 1]
         return fields
 
-    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         return super().review(stresses, fields, worst) + yield_warnings(fields, worst)
 
     def method_at(self, site: Stresses) -> Method:

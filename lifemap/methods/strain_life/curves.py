@@ -1,23 +1,22 @@
-"""A material's cyclic, strain-life, SWT and S-N curves, as the analysis builds them."""
-
-from collections.abc import Iterator
+"""A material's cyclic, strain-life and SWT curves, as the analysis builds them."""
 
 import numpy as np
 
 from lifemap.data.chart import Axis, Chart, Layer, Level, Line, Role
-from lifemap.errors import InputError
-from lifemap.explanation.local import (
+from lifemap.data.notice import Notice
+from lifemap.job.analysis import Analysis
+from lifemap.materials.material import Material
+from lifemap.methods.shared.life.charts import (
     CYCLES,
     MICRO,
     STRAIN_AMPLITUDE,
     STRESS_AMPLITUDE,
     SWT,
     curve_points,
+    cut_off,
 )
-from lifemap.job.analysis import Analysis
-from lifemap.materials.material import Material
 from lifemap.methods.shared.life.solver import local_responses
-from lifemap.methods.shared.recipe import strain_life, stress_life
+from lifemap.methods.strain_life.recipe import CONSTANTS, StrainLife
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.notch.gauge import stress_at_strain
 from lifemap_kernels.notch.rules import elastic_stress
@@ -27,21 +26,17 @@ _STRAIN = 0.02
 """Up to which the cyclic curve is drawn."""
 
 
-def material_charts(material: Material, warnings: list[str]) -> list[Chart]:
-    """The curves that the material has constants for."""
-    charts = list(_sn(material, warnings))
-    try:
-        plain, swt = (
-            strain_life(Analysis(mean_stress=rule), material, warnings).exact
-            for rule in ("none", "swt")
-        )
-    except InputError as error:
-        if not charts:
-            raise InputError(f"There is no curve to plot. {error}") from None
-        return charts
+def curves(material: Material, warnings: list[Notice]) -> list[Chart]:
+    """Only for a material that has all the constants."""
+    if not material.constants().keys() >= set(CONSTANTS):
+        return []
+    plain, swt = (
+        StrainLife(Analysis(mean_stress=rule), material, warnings).exact for rule in ("none", "swt")
+    )
     if material.estimated:
-        warnings.append(f"{', '.join(material.estimated)} are estimates, not measurements.")
-    return [_cyclic(plain), _strain_life(plain), _swt(swt), *charts]
+        message = f"{', '.join(material.estimated)} are estimates, not measurements."
+        warnings.append(Notice("estimated-data", message))
+    return [_cyclic(plain), _strain_life(plain), _swt(swt)]
 
 
 def _cyclic(method: Method) -> Chart:
@@ -61,10 +56,6 @@ def _cyclic(method: Method) -> Chart:
     )
 
 
-def _cut_off(method: Method) -> list[Layer]:
-    return [Level(1 / method.cutoff, "cut-off", upright=True)] if method.cutoff else []
-
-
 def _strain_life(method: Method) -> Chart:
     curve = method.life
     lives, strain = curve_points(curve, *_LIVES)
@@ -79,7 +70,7 @@ def _strain_life(method: Method) -> Chart:
         f"εa = σf'/E·(2N)^b + εf'·(2N)^c. The two parts are equal at {crossing:,.0f} cycles.",
         Axis(CYCLES, log=True),
         Axis(STRAIN_AMPLITUDE, True, (MICRO * strain.min() / 5, MICRO * strain.max() * 1.5)),
-        layers + _cut_off(method),
+        layers + cut_off(method),
         {"cycles_to_crack": lives, "strain_amplitude": strain, **parts},
     )
 
@@ -92,23 +83,6 @@ def _swt(method: Method) -> Chart:
         "σmax·εa = σf'²/E·(2N)^2b + σf'·εf'·(2N)^(b+c).",
         Axis(CYCLES, log=True),
         Axis(SWT, log=True),
-        [Line(lives, sizes), *_cut_off(method)],
+        [Line(lives, sizes), *cut_off(method)],
         {"cycles_to_crack": lives, "swt": sizes},
     )
-
-
-def _sn(material: Material, warnings: list[str]) -> Iterator[Chart]:
-    """Only for a material with S-N data of its own."""
-    if material.sn_cycles or material.sn_slope:
-        settings = Analysis(method="stress-life", mean_stress="none")
-        method = stress_life(settings, material, warnings).exact
-        lives, sizes = curve_points(method.life, 100, max(1e8, 10 / (method.cutoff or 1)))
-        yield Chart(
-            "stress-life",
-            "S-N curve",
-            "Fully reversed, with no Marin factors, as stress-life reads it by default.",
-            Axis(CYCLES, log=True),
-            Axis(STRESS_AMPLITUDE, log=True),
-            [Line(lives, sizes), *_cut_off(method)],
-            {"cycles_to_crack": lives, "stress_amplitude": sizes},
-        )

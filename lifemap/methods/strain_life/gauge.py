@@ -5,9 +5,9 @@ import math
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.solver import Solver
-from lifemap.explanation.local import MICRO
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
+from lifemap.methods.shared.life.charts import MICRO
 from lifemap.methods.shared.life.one_channel import OneChannel
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.notch.gauge import gauge_responses

@@ -5,10 +5,13 @@ from statistics import NormalDist
 
 import numpy as np
 
+from lifemap.data.notice import Notice
 from lifemap.errors import InputError
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 from lifemap.materials.sn_curve import LONG_LIFE, SNCurve, bent, lowered, shortened
+from lifemap.methods.shared.endurance import estimated_limit
+from lifemap.methods.stress_life import Keys
 
 
 def source_of(analysis: Analysis, material: Material) -> str:
@@ -21,27 +24,16 @@ def source_of(analysis: Analysis, material: Material) -> str:
     return "basquin" if constants.keys() & {"sn_slope", "sigma_f", "b"} else "estimate"
 
 
-def estimated_limit(material: Material, warnings: list[str]) -> float:
-    """The endurance limit, or its estimate for steel: half the ultimate, up to 700 MPa."""
-    if material.endurance_limit is not None:
-        return material.endurance_limit
-    (ultimate,) = material.need("An estimated endurance limit", "ultimate")
-    if material.unlike_steel or material.brittle:
-        material.need("The estimate holds for ductile steel only, so this job", "endurance_limit")
-    limit = min(0.5 * ultimate, 700.0)
-    warnings.append(
-        f"The endurance limit of {material.title}, {limit:g} MPa, is an estimate for steel."
-    )
-    return limit
-
-
-def sn_curve(analysis: Analysis, material: Material, marin: float, warnings: list[str]) -> SNCurve:
+def sn_curve(
+    analysis: Analysis, material: Material, marin: float, warnings: list[Notice]
+) -> SNCurve:
     """The curve to use, with the Marin factor, survival and the slope below the knee applied."""
     source = source_of(analysis, material)
     given = {"table": _table, "basquin": _basquin, "estimate": _estimate}[source](
         material, warnings
     )
-    rule = analysis.miner or ("second-slope" if material.sn_slope_2 else given.below_knee)
+    keys = analysis.own(Keys)
+    rule = keys.miner or ("second-slope" if material.sn_slope_2 else given.below_knee)
     knee = given.knee
     if knee is None and source == "table":  # its end serves, but may lie far beyond a million
         knee = given.log_cycles[-1]
@@ -53,9 +45,9 @@ def sn_curve(analysis: Analysis, material: Material, marin: float, warnings: lis
         )
     warnings += _overruled(analysis, material, source, rule, knee)
     curve = lowered(given, marin)._replace(knee=knee, below_knee=rule)
-    if analysis.survival is not None:
+    if keys.survival is not None:
         (scatter,) = material.need("`survival`", "sn_scatter")
-        curve = shortened(curve, NormalDist().inv_cdf(analysis.survival) * scatter * math.log(10))
+        curve = shortened(curve, NormalDist().inv_cdf(keys.survival) * scatter * math.log(10))
     if rule in ("haibach", "second-slope"):
         return bent(curve, material.sn_slope_2 if rule == "second-slope" else None)
     return curve
@@ -63,23 +55,26 @@ def sn_curve(analysis: Analysis, material: Material, marin: float, warnings: lis
 
 def _overruled(
     analysis: Analysis, material: Material, source: str, rule: str, knee: float | None
-) -> list[str]:
+) -> list[Notice]:
     """Warnings where one part of the input sets another aside."""
     title, warnings = material.title, []
     if source == "table" and rule != "elementary" and knee is not None:
         points = np.log([material.sn_cycles or (), material.sn_amplitude or ()])
         if points[0, points[1] == points[1].min()].min() > knee + 1e-9:
-            warnings.append(
+            message = (
                 f"The {rule} rule replaces the S-N table of {title} beyond its knee at "
                 f"{math.exp(knee):.3g} cycles."
             )
-    if analysis.miner and material.sn_slope_2:
-        warnings.append(f'miner = "{rule}" was used in place of `sn_slope_2` of {title}.')
+            warnings.append(Notice("overruled", message))
+    if analysis.own(Keys).miner and material.sn_slope_2:
+        message = f'miner = "{rule}" was used in place of `sn_slope_2` of {title}.'
+        warnings.append(Notice("overruled", message))
     if material.cutoff_reversals and rule != "original":
-        warnings.append(
+        message = (
             f"Cycles with a life beyond {material.cutoff_reversals / 2:g} do no damage, because "
             f"{title} has `cutoff_reversals`. Set it to inf to count them by the {rule} rule."
         )
+        warnings.append(Notice("overruled", message))
     return warnings
 
 
@@ -105,7 +100,7 @@ def _given_knee(curve: SNCurve, material: Material) -> float | None:
     return math.log(material.knee_cycles) if material.knee_cycles else None
 
 
-def _table(material: Material, warnings: list[str]) -> SNCurve:
+def _table(material: Material, warnings: list[Notice]) -> SNCurve:
     table = np.log(material.need("An S-N table", "sn_cycles", "sn_amplitude"))
     cycles, amplitude = table[:, np.argsort(table[0])]
     sloped = int(np.argmin(amplitude)) + 1
@@ -115,14 +110,15 @@ def _table(material: Material, warnings: list[str]) -> SNCurve:
     limit, knee = math.exp(amplitude[-1]), cycles[sloped - 1]
     stated = material.endurance_limit or limit, material.knee_cycles or math.exp(knee)
     if not np.allclose(stated, (limit, math.exp(knee)), rtol=0.005):
-        warnings.append(
+        message = (
             f"The S-N table of {material.title} ends level at {limit:g} MPa. That was taken as its "
             "knee, in place of `endurance_limit` and `knee_cycles`."
         )
+        warnings.append(Notice("overruled", message))
     return SNCurve(cycles[:sloped], amplitude[:sloped], knee, "original")
 
 
-def _basquin(material: Material, warnings: list[str]) -> SNCurve:
+def _basquin(material: Material, warnings: list[Notice]) -> SNCurve:
     if material.sn_slope is not None:
         limit, knee = np.log(material.need("`sn_slope`", "endurance_limit", "knee_cycles"))
         amplitude = np.array([limit + math.log(10) / material.sn_slope, limit])
@@ -134,7 +130,7 @@ def _basquin(material: Material, warnings: list[str]) -> SNCurve:
     return curve if knee is None else curve._replace(knee=knee, below_knee="haibach")
 
 
-def _estimate(material: Material, warnings: list[str]) -> SNCurve:
+def _estimate(material: Material, warnings: list[Notice]) -> SNCurve:
     (ultimate,) = material.need(
         "Without `sn_amplitude` and `sn_cycles`, or `sigma_f` and `b`, stress-life", "ultimate"
     )
@@ -143,8 +139,9 @@ def _estimate(material: Material, warnings: list[str]) -> SNCurve:
         raise InputError("An estimated S-N curve needs `endurance_limit` below 0.9 of `ultimate`.")
     if material.unlike_steel and not material.knee_cycles:
         material.need("A knee at a million cycles holds for steel only, so this job", "knee_cycles")
-    warnings.append(
+    message = (
         f"The S-N curve of {material.title} is an estimate: {0.9 * ultimate:g} MPa at 1000 cycles "
         f"and {limit:g} MPa at {knee:g}."
     )
+    warnings.append(Notice("estimated-data", message))
     return SNCurve(np.log([1e3, knee]), np.log([0.9 * ultimate, limit]), math.log(knee), "haibach")

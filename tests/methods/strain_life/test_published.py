@@ -7,7 +7,7 @@ import lifemap
 from lifemap.analysis.counting import counted, timeline_of, trace_for
 from lifemap.analysis.loading import Loading
 from lifemap.job.analysis import Analysis
-from lifemap.methods.shared.recipe import strain_life
+from lifemap.methods.strain_life.recipe import StrainLife
 from lifemap_kernels.damage.cycle import cycle_damages
 from lifemap_kernels.damage.miner import miner_sum
 from tests import models
@@ -31,7 +31,7 @@ def cycles(history, repeating):
 
 
 def method(constants, **analysis):
-    return strain_life(Analysis(**analysis), lifemap.Material(**constants), []).exact
+    return StrainLife(Analysis(**analysis), lifemap.Material(**constants), []).exact
 
 
 @pytest.mark.parametrize("cases", [1, 2])

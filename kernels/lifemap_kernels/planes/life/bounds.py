@@ -29,12 +29,12 @@ def _worst_cycle(method: Method, elastic_amplitude: float, top: float) -> float:
 
 
 @part
-def most_on_plane(method: Method, path: Path, normal: Vector, room: np.ndarray) -> float:
+def most_on_plane(method: Method, path: Path, normal: Vector, workspace: np.ndarray) -> float:
     """A bound for the elastic normal stress on one plane: every cycle as bad as the widest."""
     timeline, cycles = path.timeline, 0.0
     for event in range(len(timeline.start)):
         cycles += 0.5 * timeline.repeats[event] * (timeline.stop[event] - timeline.start[event])
-    low, high = normal_extremes(path, COUNTED, normal, room)
+    low, high = normal_extremes(path, COUNTED, normal, workspace)
     low, high = method.factor * low + method.residual, method.factor * high + method.residual
     widest = 0.5 * (high - low)
     if high >= -low:

@@ -23,9 +23,9 @@ from lifemap_kernels.damage.miner import Trace, miner_sum
 from lifemap_kernels.planes.life.path import COUNTED, STRESS, Path, Plane, resolve
 from lifemap_kernels.table import Table, look_up
 
-BROKEN = 1e4
+STATIC_FAILURE = 1e4
 """The score of a static failure."""
-UNDAMAGED = -2e3
+NO_DAMAGE = -2e3
 """About the score of a plane that no cycle harms."""
 _ROUNDING = 1e-6
 """A shear strain below this share of the normal strain's range is rounding, not a cycle."""
@@ -49,7 +49,7 @@ class Criterion(NamedTuple):
     """The uniaxial strain amplitude over the parameter that it gives."""
 
 
-class Counter(NamedTuple):
+class PlaneCounter(NamedTuple):
     """Room to count on a plane, and what the last count left."""
 
     signal: np.ndarray
@@ -90,49 +90,55 @@ def reduced_cycle(
 
 
 @part
-def _count_stress(method: Method, path: Path, plane: Plane, care: float, room: Counter) -> int:
-    resolve(path, COUNTED, plane[0], plane[0], 1.0, room.signal)
-    pick_reversals(room.signal, path.timeline, room.scratch)
-    if care < math.inf:
-        low, high, cycles = survey(room.signal, path.timeline, room.scratch)
-        gate_reversals(room.signal, harmless_range(method, low, high, care * cycles), room.scratch)
-    return count_reversals(room.signal, path.timeline, room.branches, room.scratch)
+def _count_stress(
+    method: Method, path: Path, plane: Plane, gate_safety: float, workspace: PlaneCounter
+) -> int:
+    resolve(path, COUNTED, plane[0], plane[0], 1.0, workspace.signal)
+    pick_reversals(workspace.signal, path.timeline, workspace.scratch)
+    if gate_safety < math.inf:
+        low, high, cycles = survey(workspace.signal, path.timeline, workspace.scratch)
+        gate_reversals(
+            workspace.signal,
+            harmless_range(method, low, high, gate_safety * cycles),
+            workspace.scratch,
+        )
+    return count_reversals(workspace.signal, path.timeline, workspace.branches, workspace.scratch)
 
 
 @part
 def _count_strain(
-    criterion: Criterion, method: Method, path: Path, plane: Plane, room: Counter
+    criterion: Criterion, method: Method, path: Path, plane: Plane, workspace: PlaneCounter
 ) -> int:
     normal, shear = plane
-    signal, companion, branches = room.signal, room.companion, room.branches
+    signal, companion, branches = workspace.signal, workspace.companion, workspace.branches
     if criterion.parameter == Parameter.SWT:
         resolve(path, COUNTED, normal, normal, 1.0, signal)
     else:
         resolve(path, COUNTED, normal, shear, 2.0, signal)
-    pick_reversals(signal, path.timeline, room.scratch)
-    size = count_reversals(signal, path.timeline, branches, room.scratch)
+    pick_reversals(signal, path.timeline, workspace.scratch)
+    size = count_reversals(signal, path.timeline, branches, workspace.scratch)
     first = np.intp(path.timeline.repeating)
     if criterion.parameter != Parameter.BROWN_MILLER or method.mean.kind != MeanStress.NONE:
         resolve(path, STRESS, normal, normal, 1.0, companion)
-        companion_extremes(signal, companion, branches, first, size, room.stresses)
+        companion_extremes(signal, companion, branches, first, size, workspace.stresses)
     if criterion.parameter == Parameter.BROWN_MILLER:
         resolve(path, COUNTED, normal, normal, 1.0, companion)
-        companion_extremes(signal, companion, branches, first, size, room.strains)
+        companion_extremes(signal, companion, branches, first, size, workspace.strains)
     return size
 
 
 @part
-def _strain_sum(criterion: Criterion, method: Method, size: int, room: Counter) -> float:
+def _strain_sum(criterion: Criterion, method: Method, size: int, workspace: PlaneCounter) -> float:
     """Miner's sum of the counted strain. It leaves the same trace as `miner_sum`."""
-    branches, trace = room.branches, room.trace
+    branches, trace = workspace.branches, workspace.trace
     total, loops = 0.0, 0
     for i in range(size):
         trace.damage[i] = 0.0
         if branches.cycles[i] > 0.0:
             amplitude = 0.5 * abs(branches.load[i] - branches.load[branches.origin[i]])
             if amplitude > 0.0:
-                low, high = room.stresses[i, 0], room.stresses[i, 1]
-                strains = room.strains[i, 1] - room.strains[i, 0]
+                low, high = workspace.stresses[i, 0], workspace.stresses[i, 1]
+                strains = workspace.strains[i, 1] - workspace.strains[i, 0]
                 stress, strain, mean = reduced_cycle(criterion, amplitude, low, high, strains)
                 each = cycle_damage(method, stress, strain, mean)
                 trace.damage[i] = branches.cycles[i] * each if each >= method.cutoff else 0.0
@@ -145,18 +151,23 @@ def _strain_sum(criterion: Criterion, method: Method, size: int, room: Counter) 
 
 @part
 def plane_damage(
-    criterion: Criterion, method: Method, path: Path, plane: Plane, care: float, room: Counter
+    criterion: Criterion,
+    method: Method,
+    path: Path,
+    plane: Plane,
+    gate_safety: float,
+    workspace: PlaneCounter,
 ) -> tuple[float, int, bool]:
     """The damage, the number of branches, and whether tables leave the damage in doubt.
 
-    With a `care` of 1 only harmless cycles are left out; with less, more are; if infinite, none.
+    A `gate_safety` of 1 leaves out only harmless cycles; less leaves out more; infinity, none.
     """
     if criterion.parameter == Parameter.NORMAL_STRESS:
-        size = _count_stress(method, path, plane, care, room)
-        damage, _, doubtful = miner_sum(method, room.branches, size, 1.0, 0.0, room.trace)
+        size = _count_stress(method, path, plane, gate_safety, workspace)
+        damage, _, doubtful = miner_sum(method, workspace.branches, size, 1.0, 0.0, workspace.trace)
         return damage, size, doubtful
-    size = _count_strain(criterion, method, path, plane, room)
-    return _strain_sum(criterion, method, size, room), size, False
+    size = _count_strain(criterion, method, path, plane, workspace)
+    return _strain_sum(criterion, method, size, workspace), size, False
 
 
 @inline
@@ -167,26 +178,28 @@ def score_from(damage: float, nearest: float, tension: float) -> float:
     the cut-off, or else towards tension.
     """
     if damage == math.inf:
-        return BROKEN
+        return STATIC_FAILURE
     if damage > 0.0 or nearest > 0.0:
         return math.log(damage if damage > 0.0 else nearest) - 2.0 * (damage == 0.0)
-    return UNDAMAGED + 1e-3 * min(max(tension, -1e5), 1e5)
+    return NO_DAMAGE + 1e-3 * min(max(tension, -1e5), 1e5)
 
 
 @part
-def score_of(criterion: Criterion, cutoff: float, damage: float, size: int, room: Counter) -> float:
+def score_of(
+    criterion: Criterion, cutoff: float, damage: float, size: int, workspace: PlaneCounter
+) -> float:
     """The score of the last count, which was summed without the cut-off."""
     nearest, tension = 0.0, -math.inf
     if 0.0 < damage < math.inf and cutoff > 0.0:
         damage = 0.0
         for i in range(size):
-            harm, cycles = room.trace.damage[i], room.branches.cycles[i]
+            harm, cycles = workspace.trace.damage[i], workspace.branches.cycles[i]
             damage += harm if harm >= cutoff * cycles else 0.0
             nearest = max(nearest, harm / max(cycles, 0.5))
     elif damage == 0.0:
         for i in range(size):
             if criterion.parameter == Parameter.NORMAL_STRESS:
-                tension = max(tension, room.branches.load[i])
-            elif room.branches.cycles[i] > 0.0:
-                tension = max(tension, room.stresses[i, 1])
+                tension = max(tension, workspace.branches.load[i])
+            elif workspace.branches.cycles[i] > 0.0:
+                tension = max(tension, workspace.stresses[i, 1])
     return score_from(damage, nearest, tension)

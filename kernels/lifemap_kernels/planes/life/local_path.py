@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap_kernels.compile import inline, part
-from lifemap_kernels.damage.cycle import Method
+from lifemap_kernels.damage.cycle import Method, response
 from lifemap_kernels.notch.hoffmann_seeger import Flow, flow_response
 from lifemap_kernels.planes.life.path import COUNTED, STRESS, Path, tensor_in
 from lifemap_kernels.stress.principal import Tensor, contraction, tensor_at
@@ -71,7 +71,8 @@ def _loaded(
     flow: Flow, method: Method, start: Local, sign: float, outward: Tensor, radius: float
 ) -> Local:
     """`start` plus or minus the response to a first loading along `outward`."""
-    a, b, c = flow_response(flow, method, radius, 0.5 * (outward[0] + outward[1]) - outward[2])
+    equibiaxial = 0.5 * (outward[0] + outward[1]) - outward[2]
+    a, b, c = flow_response(flow, method.cyclic.E, response(method, radius), equibiaxial)
     stress = _plus((b, b, 0.0, 0.0, 0.0, 0.0), a, outward)
     return _plus(start[0], sign, stress), _plus(start[1], sign * c, stress)
 

@@ -11,16 +11,15 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, kernel, part
 from lifemap_kernels.counting.rainflow import Branches, Timeline
-from lifemap_kernels.damage.cycle import Method, cycle_damage
+from lifemap_kernels.damage.cycle import Method, cycle_damage, response
 from lifemap_kernels.damage.miner import Trace, share_among_events
 from lifemap_kernels.notch.hoffmann_seeger import Flow, flow_response
-from lifemap_kernels.planes.life.climb import BETTER
 from lifemap_kernels.planes.life.damage import Criterion, Parameter, reduced_cycle, score_from
 from lifemap_kernels.planes.life.path import Plane, plane_at, put_plane
+from lifemap_kernels.planes.life.tuning import LEAST_GAIN, MOHR_STEPS, OTHER_CIRCLE_GAIN
 from lifemap_kernels.stress.principal import Vector, dot
 
-_STEPS = 8
-_STEP = 0.5 * math.pi / _STEPS
+_STEP = 0.5 * math.pi / MOHR_STEPS
 _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
@@ -56,7 +55,8 @@ def _local(shared: Shared, unit: Vector, load: float) -> tuple[Vector, Vector]:
     von_mises = math.sqrt(0.5 * ((x - y) ** 2 + (y - z) ** 2 + (z - x) ** 2))
     von_mises = max(von_mises, 1e-9 * abs(x), 1e-300)
     equibiaxial = (0.5 * (x + y) - z) / von_mises
-    a, b, plastic = flow_response(shared.flow, shared.method, abs(load) * von_mises, equibiaxial)
+    local = response(shared.method, abs(load) * von_mises)
+    a, b, plastic = flow_response(shared.flow, shared.method.cyclic.E, local, equibiaxial)
     a, b = math.copysign(a / von_mises, load), b * math.copysign(1.0, load)
     x, y, z = a * x + b, a * y + b, a * z
     nu, modulus = shared.flow.nu, shared.method.cyclic.E
@@ -65,7 +65,7 @@ def _local(shared: Shared, unit: Vector, load: float) -> tuple[Vector, Vector]:
 
 
 @part
-def _follow(shared: Shared, unit: Vector, major: int, room: Loops) -> int:
+def _follow(shared: Shared, unit: Vector, major: int, workspace: Loops) -> int:
     """Trace the loops by Masing's rule. Returns their number, or -1 for a static failure."""
     load, origin, cycles, _ = shared.branches
     reach, loops, lowest, highest = 0.0, 0, math.inf, -math.inf
@@ -74,12 +74,15 @@ def _follow(shared: Shared, unit: Vector, major: int, room: Loops) -> int:
         if abs(load[i]) >= reach:
             reach, end = abs(load[i]), _local(shared, unit, load[i])[0]
         else:
-            start = _three(room.stress, origin[i], 0)
+            start = _three(workspace.stress, origin[i], 0)
             end = start[0] + 2.0 * half[0], start[1] + 2.0 * half[1], start[2] + 2.0 * half[2]
         for k in range(3):
-            room.stress[i, k], room.table[loops, k] = end[k], half[k]
-            room.table[loops, 3 + k], room.table[loops, 6 + k] = end[k] - half[k], strain[k]
-        room.trace.loop_branch[loops], room.trace.damage[i] = i, 0.0
+            workspace.stress[i, k], workspace.table[loops, k] = end[k], half[k]
+            workspace.table[loops, 3 + k], workspace.table[loops, 6 + k] = (
+                end[k] - half[k],
+                strain[k],
+            )
+        workspace.trace.loop_branch[loops], workspace.trace.damage[i] = i, 0.0
         loops += (cycles[i] > 0.0) & (load[i] != load[origin[i]])
         lowest, highest = min(lowest, end[major]), max(highest, end[major])
     x, y, z = unit
@@ -89,7 +92,7 @@ def _follow(shared: Shared, unit: Vector, major: int, room: Loops) -> int:
 
 
 @part
-def _sum(shared: Shared, plane: Plane, loops: int, room: Loops) -> tuple[float, float]:
+def _sum(shared: Shared, plane: Plane, loops: int, workspace: Loops) -> tuple[float, float]:
     """The damage on a plane, and its score."""
     n, s = plane
     normal = n[0] * n[0], n[1] * n[1], n[2] * n[2]
@@ -97,13 +100,16 @@ def _sum(shared: Shared, plane: Plane, loops: int, room: Loops) -> tuple[float, 
     counted = normal if shared.criterion.parameter == Parameter.SWT else counted
     total, nearest, tension = 0.0, 0.0, -math.inf
     for loop in range(loops):
-        half = abs(dot(normal, _three(room.table, loop, 0)))
-        mean, strains = dot(normal, _three(room.table, loop, 3)), _three(room.table, loop, 6)
+        half = abs(dot(normal, _three(workspace.table, loop, 0)))
+        mean, strains = (
+            dot(normal, _three(workspace.table, loop, 3)),
+            _three(workspace.table, loop, 6),
+        )
         amplitude, strain_range = abs(dot(counted, strains)), 2.0 * abs(dot(normal, strains))
         cycle = reduced_cycle(shared.criterion, amplitude, mean - half, mean + half, strain_range)
-        each, branch = cycle_damage(shared.method, *cycle), room.trace.loop_branch[loop]
+        each, branch = cycle_damage(shared.method, *cycle), workspace.trace.loop_branch[loop]
         damage = shared.branches.cycles[branch] * each if each >= shared.method.cutoff else 0.0
-        room.trace.damage[branch] = damage
+        workspace.trace.damage[branch] = damage
         total, nearest, tension = total + damage, max(nearest, each), max(tension, mean + half)
     return total, score_from(total, nearest, tension)
 
@@ -121,40 +127,40 @@ def _on_circle(first: int, second: int, angle: float) -> Plane:
 
 @part
 def _best_on_circle(
-    shared: Shared, first: int, second: int, loops: int, room: Loops
+    shared: Shared, first: int, second: int, loops: int, workspace: Loops
 ) -> tuple[Plane, float]:
     """Step round a quarter of a circle, and close in on each peak by golden sections."""
     best, highest = 0.0, -math.inf
-    before, here = -math.inf, _sum(shared, _on_circle(first, second, 0.0), loops, room)[1]
-    for step in range(_STEPS + 1):
+    before, here = -math.inf, _sum(shared, _on_circle(first, second, 0.0), loops, workspace)[1]
+    for step in range(MOHR_STEPS + 1):
         after = -math.inf
-        if step < _STEPS:
-            after = _sum(shared, _on_circle(first, second, (step + 1) * _STEP), loops, room)[1]
-        if before + BETTER < here >= after - BETTER:
+        if step < MOHR_STEPS:
+            after = _sum(shared, _on_circle(first, second, (step + 1) * _STEP), loops, workspace)[1]
+        if before + LEAST_GAIN < here >= after - LEAST_GAIN:
             angle, score = step * _STEP, here
             low, high = angle - _STEP, angle + _STEP
             while high - low > shared.tolerance:
                 far = low if angle - low > high - angle else high
                 trial = far + _GOLDEN * (angle - far)
-                result = _sum(shared, _on_circle(first, second, trial), loops, room)[1]
+                result = _sum(shared, _on_circle(first, second, trial), loops, workspace)[1]
                 if result > score:
                     angle, score, trial = trial, result, angle
                 low, high = (trial, high) if trial < angle else (low, trial)
-            if score > highest + BETTER:
+            if score > highest + LEAST_GAIN:
                 best, highest = angle, score
         before, here = here, after
     return _on_circle(first, second, best), highest
 
 
 @part
-def _critical_plane(shared: Shared, unit: Vector, loops: int, room: Loops) -> Plane:
+def _critical_plane(shared: Shared, unit: Vector, loops: int, workspace: Loops) -> Plane:
     """While the stresses keep their ratios, only the largest circle can hold it."""
     best, highest = _on_circle(0, 1, 0.0), -math.inf
     widest = (1.0 - 1e-6) * (max(unit) - min(unit))
     for first, second in ((0, 1), (0, 2), (1, 2)):
         if shared.flow.hoffmann_seeger or abs(unit[first] - unit[second]) >= widest:
-            plane, score = _best_on_circle(shared, first, second, loops, room)
-            if score > highest + 1e-4:
+            plane, score = _best_on_circle(shared, first, second, loops, workspace)
+            if score > highest + OTHER_CIRCLE_GAIN:
                 best, highest = plane, score
     return best
 
@@ -163,7 +169,7 @@ def _critical_plane(shared: Shared, unit: Vector, loops: int, room: Loops) -> Pl
 def mohr_damages(
     units: np.ndarray,
     shared: Shared,
-    room: Loops,
+    workspace: Loops,
     damage: np.ndarray,
     planes: np.ndarray,
     shares: np.ndarray,
@@ -173,11 +179,15 @@ def mohr_damages(
         unit, major = _three(units, node, 0), 0
         for k in range(3):
             major = k if abs(unit[k]) > abs(unit[major]) else major
-        loops = _follow(shared, unit, major, room)
+        loops = _follow(shared, unit, major, workspace)
         if shared.tolerance > 0.0 and loops >= 0:
-            put_plane(planes, node, _critical_plane(shared, unit, loops, room))
+            put_plane(planes, node, _critical_plane(shared, unit, loops, workspace))
         elif shared.tolerance > 0.0:
             put_plane(planes, node, _on_circle(major, (major + 1) % 3, 0.0))
-        total = _sum(shared, plane_at(planes, node), loops, room)[0] if loops >= 0 else math.inf
+        total = (
+            _sum(shared, plane_at(planes, node), loops, workspace)[0] if loops >= 0 else math.inf
+        )
         damage[node], size = total, len(shared.branches.load)
-        share_among_events(shared.timeline, shared.branches, size, room.trace, total, shares[node])
+        share_among_events(
+            shared.timeline, shared.branches, size, workspace.trace, total, shares[node]
+        )

@@ -86,12 +86,17 @@ def resolve(path: Path, row: int, u: Vector, v: Vector, gain: float, out: np.nda
 
 
 @part
-def normal_extremes(path: Path, row: int, normal: Vector, room: np.ndarray) -> tuple[float, float]:
+def normal_extremes(
+    path: Path, row: int, normal: Vector, workspace: np.ndarray
+) -> tuple[float, float]:
     """The lowest and the highest normal component of the tensor that starts at `row`."""
-    resolve(path, row, normal, normal, 1.0, room)
-    low = high = room[0]
+    resolve(path, row, normal, normal, 1.0, workspace)
+    low = high = workspace[0]
     for i in range(length(path)):
-        low, high = room[i] if room[i] < low else low, room[i] if room[i] > high else high
+        low, high = (
+            workspace[i] if workspace[i] < low else low,
+            workspace[i] if workspace[i] > high else high,
+        )
     return low, high
 
 

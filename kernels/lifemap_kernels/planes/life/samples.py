@@ -6,11 +6,12 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, part
 from lifemap_kernels.counting.rainflow import gate_reversals, pick_reversals, survey
-from lifemap_kernels.planes.life.damage import Counter
+from lifemap_kernels.planes.life.damage import PlaneCounter
 from lifemap_kernels.planes.life.path import Path, length, tensor_in
+from lifemap_kernels.planes.life.tuning import COMPANION_GATE
 
-_COMPANION_GATE = 0.6
 _LEVELS = 64
+"""Of the histogram in which the outliers are counted."""
 _HUGE = 1e37
 """Single precision still holds this."""
 
@@ -22,9 +23,9 @@ def unmark(path: Path, marks: np.ndarray) -> None:
 
 
 @part
-def _least_kept(room: Counter, size: int, floor: float, share: float) -> float:
+def _least_kept(workspace: PlaneCounter, size: int, floor: float, share: float) -> float:
     """A damage that the cycles which make up `share` of the sum reach, within a factor of two."""
-    damage, cycles = room.trace.damage, room.branches.cycles
+    damage, cycles = workspace.trace.damage, workspace.branches.cycles
     total = least = 0.0
     for i in range(size):
         counted = damage[i] if damage[i] >= floor * cycles[i] else 0.0
@@ -40,18 +41,20 @@ def _least_kept(room: Counter, size: int, floor: float, share: float) -> float:
 
 
 @part
-def mark_cycles(room: Counter, size: int, cutoff: float, share: float, marks: np.ndarray) -> None:
+def mark_cycles(
+    workspace: PlaneCounter, size: int, cutoff: float, share: float, marks: np.ndarray
+) -> None:
     """Mark the reversals of the cycles that made up `share` of the last count's damage.
 
     That is done with the cut-off and without. The signal's extremes are marked too, and so are
     the reversals that the material remembers, since they set a cycle's mean stress.
     """
-    load, origin, cycles, sample = room.branches
-    least = _least_kept(room, size, 0.0, share)
-    least_cut = _least_kept(room, size, cutoff, share) if cutoff > 0.0 else np.inf
+    load, origin, cycles, sample = workspace.branches
+    least = _least_kept(workspace, size, 0.0, share)
+    least_cut = _least_kept(workspace, size, cutoff, share) if cutoff > 0.0 else np.inf
     lowest = highest = 0
     for i in range(size - 1, -1, -1):
-        harm = room.trace.damage[i]
+        harm = workspace.trace.damage[i]
         if harm >= least or harm >= max(least_cut, cutoff * cycles[i]) or marks[sample[i]] == 2:
             marks[sample[i]], marks[sample[origin[i]]] = 2, 2
         lowest = i if load[i] < load[lowest] else lowest
@@ -107,10 +110,15 @@ def _level_passed_by(values: np.ndarray, points: np.ndarray, most: int, tally: n
 
 @part
 def mark_outliers(
-    path: Path, mean_weight: float, most: int, room: Counter, tally: np.ndarray, marks: np.ndarray
+    path: Path,
+    mean_weight: float,
+    most: int,
+    workspace: PlaneCounter,
+    tally: np.ndarray,
+    marks: np.ndarray,
 ) -> None:
     """Mark the tops of the farthest excursions, since a few planes can miss them narrowly."""
-    timeline, distance, scratch = path.timeline, room.signal, room.scratch
+    timeline, distance, scratch = path.timeline, workspace.signal, workspace.scratch
     for event in range(len(timeline.start)):
         start = timeline.start[event]
         _distances(path, start, timeline.stop[event], mean_weight, distance[start:])
@@ -127,12 +135,12 @@ def mark_outliers(
 
 
 @part
-def mark_companion(path: Path, room: Counter, marks: np.ndarray) -> None:
+def mark_companion(path: Path, workspace: PlaneCounter, marks: np.ndarray) -> None:
     """Mark the reversals of the last companion's larger cycles."""
-    pick_reversals(room.companion, path.timeline, room.scratch)
-    low, high, _ = survey(room.companion, path.timeline, room.scratch)
-    gate_reversals(room.companion, _COMPANION_GATE * (high - low), room.scratch)
-    for sample in room.scratch.points[: room.scratch.bounds[-1]]:
+    pick_reversals(workspace.companion, path.timeline, workspace.scratch)
+    low, high, _ = survey(workspace.companion, path.timeline, workspace.scratch)
+    gate_reversals(workspace.companion, COMPANION_GATE * (high - low), workspace.scratch)
+    for sample in workspace.scratch.points[: workspace.scratch.bounds[-1]]:
         marks[sample] = 1
 
 

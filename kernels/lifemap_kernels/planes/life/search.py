@@ -10,17 +10,9 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, part
 from lifemap_kernels.planes.life.bounds import most_on_plane
-from lifemap_kernels.planes.life.climb import (
-    BETTER,
-    Effort,
-    Efforts,
-    Guide,
-    Searcher,
-    climb,
-    score_on,
-)
+from lifemap_kernels.planes.life.climb import DamageModel, SearchWorkspace, climb, score_on
 from lifemap_kernels.planes.life.damage import (
-    BROKEN,
+    STATIC_FAILURE,
     Parameter,
     plane_damage,
     score_of,
@@ -33,84 +25,107 @@ from lifemap_kernels.planes.life.samples import (
     mark_outliers,
     unmark,
 )
+from lifemap_kernels.planes.life.tuning import (
+    FAR_BELOW_CUTOFF,
+    LEAST_GAIN,
+    LOWERED_CUTOFF_GAIN,
+    LOWERED_CUTOFFS,
+    MOST_RECOUNTS,
+    SearchSettings,
+    Strategy,
+)
 from lifemap_kernels.stress.principal import dot
-
-_LOWERED = (0.05, 0.3, 0.65)
-"""Shares of the cut-off. Each shows peaks that pass the true one between the planes of a grid."""
-_HOPE = 0.5
-"""What lowering the cut-off must gain to be worth a climb."""
-_HOPELESS = 0.005
-"""A score this far below the cut-off is not refined: the damage is zero."""
 
 
 @part
 def _score_and_mark(
-    guide: Guide, effort: Effort, path: Path, plane: Plane, share: float, room: Searcher
+    model: DamageModel,
+    settings: SearchSettings,
+    path: Path,
+    plane: Plane,
+    share: float,
+    workspace: SearchWorkspace,
 ) -> float:
-    score, size = score_on(guide, path, plane, effort.care, room.counter)
-    if score < BROKEN:
-        mark_cycles(room.counter, size, guide.cutoff, share, room.marks)
-        if guide.criterion.parameter != Parameter.NORMAL_STRESS:
-            mark_companion(path, room.counter, room.marks)
+    score, size = score_on(model, path, plane, settings.gate_safety, workspace.counter)
+    if score < STATIC_FAILURE:
+        mark_cycles(workspace.counter, size, model.cutoff, share, workspace.marks)
+        if model.criterion.parameter != Parameter.NORMAL_STRESS:
+            mark_companion(path, workspace.counter, workspace.marks)
     return score
 
 
 @part
-def _score_grid(guide: Guide, effort: Effort, path: Path, known: float, room: Searcher) -> None:
-    """Fill `room.scores`, and `room.hopes` with the best plane under each lowered cut-off.
+def _score_grid(
+    model: DamageModel,
+    settings: SearchSettings,
+    path: Path,
+    known: float,
+    workspace: SearchWorkspace,
+) -> None:
+    """Fill `workspace.scores`, and `near_cutoff` with the best plane of each lowered cut-off.
 
     A plane whose bound falls short of a score that is `known` is not counted.
     """
-    hopes = room.hopes
-    for rung in range(effort.lowerings):
-        hopes[rung, 6] = -np.inf
-    for i in range(len(effort.grid)):
-        plane, counter = plane_at(effort.grid, i), room.counter
-        if guide.criterion.parameter == Parameter.NORMAL_STRESS and known > -np.inf:
-            most = most_on_plane(guide.method, path, plane[0], counter.signal)
+    near_cutoff = workspace.near_cutoff
+    for level in range(settings.lowered_cutoffs):
+        near_cutoff[level, 6] = -np.inf
+    for i in range(len(settings.grid)):
+        plane, counter = plane_at(settings.grid, i), workspace.counter
+        if model.criterion.parameter == Parameter.NORMAL_STRESS and known > -np.inf:
+            most = most_on_plane(model.method, path, plane[0], counter.signal)
             if 0.0 < most < math.exp(known):
-                room.scores[i] = math.log(most) - effort.start_margin - effort.peak_bonus
+                workspace.scores[i] = math.log(most) - settings.start_margin - settings.peak_bonus
                 continue
         damage, size, _ = plane_damage(
-            guide.criterion, guide.method, path, plane, effort.care, counter
+            model.criterion, model.method, path, plane, settings.gate_safety, counter
         )
-        room.scores[i] = score_of(guide.criterion, guide.cutoff, damage, size, counter)
-        for rung in range(effort.lowerings):
-            cutoff = _LOWERED[rung] * guide.cutoff
-            lowered = score_of(guide.criterion, cutoff, damage, size, counter)
-            if lowered > hopes[rung, 6] + BETTER:
-                put_plane(hopes, rung, plane)
-                hopes[rung, 6] = lowered
+        workspace.scores[i] = score_of(model.criterion, model.cutoff, damage, size, counter)
+        for level in range(settings.lowered_cutoffs):
+            cutoff = LOWERED_CUTOFFS[level] * model.cutoff
+            lowered = score_of(model.criterion, cutoff, damage, size, counter)
+            if lowered > near_cutoff[level, 6] + LEAST_GAIN:
+                put_plane(near_cutoff, level, plane)
+                near_cutoff[level, 6] = lowered
 
 
 @part
-def _climb_grid(guide: Guide, effort: Effort, path: Path, known: float, room: Searcher) -> int:
-    """Climb from the grid's best planes into `room.found`, and return how many there were.
+def _climb_grid(
+    model: DamageModel,
+    settings: SearchSettings,
+    path: Path,
+    known: float,
+    workspace: SearchWorkspace,
+) -> int:
+    """Climb from the grid's best planes into `workspace.peaks`, and return how many there were.
 
     Many cycles may pass the cut-off together, on planes that lie between those of the grid. So
     more climbs start from the peaks that lowered cut-offs give.
     """
-    _score_grid(guide, effort, path, known, room)
-    planes, step, last = len(effort.grid), effort.step, effort.middle_step
-    scores, ranks = room.scores[:planes], room.scores[planes : 2 * planes]
+    _score_grid(model, settings, path, known, workspace)
+    planes, step, last = len(settings.grid), settings.step, settings.middle_step
+    scores, ranks = workspace.scores[:planes], workspace.scores[planes : 2 * planes]
     for i in range(planes):
         peak = True
-        for other in effort.neighbours[i]:
-            peak &= scores[other] <= scores[i] + BETTER
-        ranks[i] = scores[i] + peak * effort.peak_bonus
+        for other in settings.neighbours[i]:
+            peak &= scores[other] <= scores[i] + LEAST_GAIN
+        ranks[i] = scores[i] + peak * settings.peak_bonus
     found, highest = 0, scores[_first_highest(scores)]
-    for start in range(effort.starts + effort.lowerings):
-        best, rung = _first_highest(ranks), start - effort.starts
-        if start < effort.starts and ranks[best] >= highest - effort.start_margin:
-            ranks[best], plane = -np.inf, plane_at(effort.grid, best)
-        elif rung >= 0 and room.hopes[rung, 6] > highest + _HOPE:
-            lowered = Guide(guide.criterion, guide.method, _LOWERED[rung] * guide.cutoff)
-            plane = plane_at(room.hopes, rung)
-            plane = climb(lowered, effort, path, plane, step, last, room)[0]
+    for start in range(settings.starts + settings.lowered_cutoffs):
+        best, level = _first_highest(ranks), start - settings.starts
+        if start < settings.starts and ranks[best] >= highest - settings.start_margin:
+            ranks[best], plane = -np.inf, plane_at(settings.grid, best)
+        elif level >= 0 and workspace.near_cutoff[level, 6] > highest + LOWERED_CUTOFF_GAIN:
+            lowered = DamageModel(
+                model.criterion, model.method, LOWERED_CUTOFFS[level] * model.cutoff
+            )
+            plane = plane_at(workspace.near_cutoff, level)
+            plane = climb(lowered, settings, path, plane, step, last, workspace)[0]
         else:
             continue
-        plane, room.found[found, 6], _ = climb(guide, effort, path, plane, step, last, room)
-        put_plane(room.found, found, plane)
+        plane, workspace.peaks[found, 6], _ = climb(
+            model, settings, path, plane, step, last, workspace
+        )
+        put_plane(workspace.peaks, found, plane)
         found += 1
     return found
 
@@ -119,77 +134,98 @@ def _climb_grid(guide: Guide, effort: Effort, path: Path, known: float, room: Se
 def _first_highest(scores: np.ndarray) -> int:
     first = 0
     for i in range(len(scores)):
-        first = i if scores[i] > scores[first] + BETTER else first
+        first = i if scores[i] > scores[first] + LEAST_GAIN else first
     return first
 
 
 @part
 def _finish(
-    guide: Guide, effort: Effort, path: Path, plane: Plane, to_beat: float, room: Searcher
+    model: DamageModel,
+    settings: SearchSettings,
+    path: Path,
+    plane: Plane,
+    to_beat: float,
+    workspace: SearchWorkspace,
 ) -> tuple[Plane, float]:
     """A finalist's last climb, and its score on the whole path, estimated after a small turn."""
-    step, last = effort.middle_step, effort.last_step
-    if effort.final_share >= 1.0:
-        return climb(guide, effort, path, plane, step, last, room)[:2]
-    unmark(path, room.marks)
-    score = _score_and_mark(guide, effort, path, plane, effort.final_share, room)
-    for _ in range(4):
-        if score >= BROKEN or score < to_beat - effort.margin:
+    step, last = settings.middle_step, settings.last_step
+    if settings.final_share >= 1.0:
+        return climb(model, settings, path, plane, step, last, workspace)[:2]
+    unmark(path, workspace.marks)
+    score = _score_and_mark(model, settings, path, plane, settings.final_share, workspace)
+    for _ in range(MOST_RECOUNTS):
+        if score >= STATIC_FAILURE or score < to_beat - settings.margin:
             break
-        gather(path, room.marks, room.words, 1, room.places, room.short)
-        trial, _, gain = climb(guide, effort, room.short, plane, step, last, room)
-        if gain < effort.trusted_gain and _alike(effort, trial, plane, step):
+        gather(path, workspace.marks, workspace.words, 1, workspace.places, workspace.reduced)
+        trial, _, gain = climb(model, settings, workspace.reduced, plane, step, last, workspace)
+        if gain < settings.trusted_gain and _alike(settings, trial, plane, step):
             return trial, score + gain
-        result = _score_and_mark(guide, effort, path, trial, effort.final_share, room)
-        if result <= score + BETTER:
+        result = _score_and_mark(model, settings, path, trial, settings.final_share, workspace)
+        if result <= score + LEAST_GAIN:
             break
         plane, score = trial, result
     return plane, score
 
 
 @inline
-def _alike(effort: Effort, one: Plane, other: Plane, angle: float) -> bool:
+def _alike(settings: SearchSettings, one: Plane, other: Plane, angle: float) -> bool:
     cosine = abs(dot(one[0], other[0]))
-    if effort.freedom == 3:
+    if settings.angles == 3:
         cosine = min(cosine, abs(dot(one[1], other[1])))
     return cosine > 1.0 - 0.5 * angle * angle
 
 
 @part
 def search(
-    guide: Guide, efforts: Efforts, path: Path, seeds: np.ndarray, room: Searcher
+    model: DamageModel,
+    strategy: Strategy,
+    path: Path,
+    pilots: np.ndarray,
+    workspace: SearchWorkspace,
 ) -> tuple[Plane, float]:
     """The plane of most damage, and its score."""
-    effort = efforts.usual
-    best, highest = plane_at(effort.grid, 0), -np.inf
+    settings = strategy.usual
+    best, highest = plane_at(settings.grid, 0), -np.inf
     known = -np.inf
-    if effort.seeds:
-        unmark(path, room.marks)
-        for seed in range(effort.seeds):
-            plane = plane_at(seeds, seed)
-            known = max(known, _score_and_mark(guide, effort, path, plane, effort.seed_share, room))
-            if known >= BROKEN:
-                return plane, BROKEN
-        shear = guide.criterion.parameter >= Parameter.FATEMI_SOCIE
-        mark_outliers(path, 1.0 - shear, effort.outliers, room.counter, room.places, room.marks)
-        gather(path, room.marks, room.words, 0, room.places, room.short)
-        if length(room.short) < efforts.few:
-            effort = efforts.sparse
-    starts = _climb_grid(guide, effort, room.short if effort.seeds else path, known, room)
-    scores, leader = room.found[:starts, 6], -np.inf
+    if settings.pilots:
+        unmark(path, workspace.marks)
+        for pilot in range(settings.pilots):
+            plane = plane_at(pilots, pilot)
+            known = max(
+                known,
+                _score_and_mark(model, settings, path, plane, settings.pilot_share, workspace),
+            )
+            if known >= STATIC_FAILURE:
+                return plane, STATIC_FAILURE
+        shear = model.criterion.parameter >= Parameter.FATEMI_SOCIE
+        mark_outliers(
+            path,
+            1.0 - shear,
+            settings.outliers,
+            workspace.counter,
+            workspace.places,
+            workspace.marks,
+        )
+        gather(path, workspace.marks, workspace.words, 0, workspace.places, workspace.reduced)
+        if length(workspace.reduced) < strategy.few_samples:
+            settings = strategy.sparse
+    starts = _climb_grid(
+        model, settings, workspace.reduced if settings.pilots else path, known, workspace
+    )
+    scores, leader = workspace.peaks[:starts, 6], -np.inf
     for _ in range(starts):
         first = _first_highest(scores)
         leader = max(leader, scores[first])
         unseen = max(highest - leader, 0.0)  # what the short path lacks may favour another peak
-        if scores[first] == -np.inf or scores[first] < leader - effort.margin - unseen:
+        if scores[first] == -np.inf or scores[first] < leader - settings.margin - unseen:
             break
-        plane = plane_at(room.found, first)
+        plane = plane_at(workspace.peaks, first)
         for i in range(starts):
-            if _alike(effort, plane, plane_at(room.found, i), effort.middle_step):
+            if _alike(settings, plane, plane_at(workspace.peaks, i), settings.middle_step):
                 scores[i] = -np.inf
-        if guide.cutoff > 0.0 and leader < math.log(_HOPELESS * guide.cutoff):
+        if model.cutoff > 0.0 and leader < math.log(FAR_BELOW_CUTOFF * model.cutoff):
             return plane, leader
-        plane, score = _finish(guide, effort, path, plane, highest, room)
-        if score > highest + BETTER:
+        plane, score = _finish(model, settings, path, plane, highest, workspace)
+        if score > highest + LEAST_GAIN:
             best, highest = plane, score
     return best, highest

@@ -7,6 +7,8 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, part
 from lifemap_kernels.planes.limit.site_extremes import column
+from lifemap_kernels.planes.limit.tuning import MOST_BALL_ROUNDS
+from lifemap_kernels.scans import place_of_largest
 from lifemap_kernels.stress.principal import Tensor, contraction, tensor_at
 from lifemap_kernels.stress.tensor_axes import (
     blend,
@@ -15,7 +17,6 @@ from lifemap_kernels.stress.tensor_axes import (
 
 MOST = 8
 """Six points fix a sphere in five dimensions; one more is on trial, and one is spare."""
-_ROUNDS = 500
 
 
 class Hull(NamedTuple):
@@ -84,18 +85,14 @@ def _farthest(path: np.ndarray, centre: Tensor, squares: np.ndarray) -> int:
     for i in range(len(squares)):
         offset = deviator(blend(1.0, column(path, i), -1.0, centre))
         squares[i] = contraction(offset, offset)
-    farthest, most = 0, -1.0
-    for i in range(len(squares)):
-        if squares[i] > most:
-            farthest, most = i, squares[i]
-    return farthest
+    return place_of_largest(squares)
 
 
 @part
 def ball_centre(path: np.ndarray, hull: Hull, squares: np.ndarray) -> Tensor:
     """The centre of the smallest sphere around the deviators of a [6, points] path."""
     centre, square, count = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0), -math.inf, 0
-    for _ in range(_ROUNDS):
+    for _ in range(MOST_BALL_ROUNDS):
         farthest = _farthest(path, centre, squares)
         if squares[farthest] <= square * (1.0 + 1e-11) + 1e-28 or count == MOST:
             break

@@ -22,12 +22,8 @@ from lifemap_kernels.planes.limit.shear_path import (
     plane_of,
     stress_of,
 )
+from lifemap_kernels.planes.limit.tuning import CIRCLE_TOLERANCE, SINGLE_PRECISION
 from lifemap_kernels.stress.principal import Vector, dot, traction
-
-_ROUNDING = 4e-5
-"""What single precision can hide, as a share of the amplitude."""
-_LOOSE = 0.15
-"""The circles on a grid are found to this share of the fall that the grid allows."""
 
 
 class Grid(NamedTuple):
@@ -44,7 +40,7 @@ class Grid(NamedTuple):
     its middle, and the plane at its other end. The new plane is -1 if there is no sixth edge."""
 
 
-class Goal(NamedTuple):
+class LimitParameter(NamedTuple):
     """The value of a plane is kf·τa + slope·(mean_weight·σn,m + kf·σn,a)."""
 
     kf: float
@@ -80,24 +76,24 @@ def support_of(shortlist: Shortlist, row: int) -> Support:
 
 @inline
 def normal_measure(
-    site: Site, goal: Goal, normal: Vector, plane: Plane, ends: tuple[int, int]
+    site: Site, parameter: LimitParameter, normal: Vector, plane: Plane, ends: tuple[int, int]
 ) -> float:
     """mean_weight·σn,m + kf·σn,a on a plane."""
     low, high = stress_of(site, plane.normal, ends[0]), stress_of(site, plane.normal, ends[1])
     mean = dot(traction(site.steady, normal), normal) + 0.5 * (high + low)
-    return goal.mean_weight * mean + goal.kf * 0.5 * (high - low)
+    return parameter.mean_weight * mean + parameter.kf * 0.5 * (high - low)
 
 
 @inline
-def _fall(goal: Goal, shear: float, spread: float, angle: float) -> float:
+def _fall(parameter: LimitParameter, shear: float, spread: float, angle: float) -> float:
     """The most that the value falls within an angle of its peak.
 
     `shear` bounds τa, and `spread` the largest shear stress at any instant.
     """
-    amplitude = goal.kf * shear + goal.slope * max(goal.kf, 1.0) * spread
+    amplitude = parameter.kf * shear + parameter.slope * max(parameter.kf, 1.0) * spread
     # With kf below 1 the lowest normal stress counts in the site's favour, which makes creases.
-    creases = 2.0 * goal.slope * max(1.0 - goal.kf, 0.0) * spread * angle
-    return amplitude * (2.0 * angle * angle + _ROUNDING) + creases
+    creases = 2.0 * parameter.slope * max(1.0 - parameter.kf, 0.0) * spread * angle
+    return amplitude * (2.0 * angle * angle + SINGLE_PRECISION) + creases
 
 
 @inline
@@ -142,7 +138,9 @@ def _add_children(shortlist: Shortlist, count: int, edges: np.ndarray, floor: fl
 
 
 @part
-def narrow_down(site: Site, goal: Goal, spread: float, grid: Grid, shortlist: Shortlist) -> int:
+def narrow_down(
+    site: Site, parameter: LimitParameter, spread: float, grid: Grid, shortlist: Shortlist
+) -> int:
     """Fill the shortlist with the planes next to which the largest value may lie; their number."""
     planes, bounds, points = shortlist.planes, shortlist.bounds, site.points.single
     count, parents, best, shear, widest = grid.sizes[0], 0, -math.inf, 0.0, 0.0
@@ -151,33 +149,38 @@ def narrow_down(site: Site, goal: Goal, spread: float, grid: Grid, shortlist: Sh
     start, floor = (0, 0, 0), -math.inf
     for level in range(len(grid.sizes)):
         angle = grid.radii[level]
-        fall = _fall(goal, shear, spread, angle)
+        fall = _fall(parameter, shear, spread, angle)
         for row in range(count):
-            floor = best - goal.tie * abs(best) - fall
-            if bounds[row, 1] < floor or bounds[row, 1] - bounds[row, 0] < _LOOSE * fall:
+            floor = best - parameter.tie * abs(best) - fall
+            if bounds[row, 1] < floor or bounds[row, 1] - bounds[row, 0] < CIRCLE_TOLERANCE * fall:
                 continue
             normal = normal_of(grid, planes[row, 0])
             plane, term = plane_of(site, normal), 0.0
-            if goal.slope > 0.0:
+            if parameter.slope > 0.0:
                 ends = ends_of(site, points, plane.normal)
-                term = goal.slope * normal_measure(site, goal, normal, plane, ends)
+                term = parameter.slope * normal_measure(site, parameter, normal, plane, ends)
             if level:
                 start = support_of(shortlist, row)
             circle, bound = enclose(
-                site, points, plane, start, (floor - term) / goal.kf, _LOOSE * fall / goal.kf
+                site,
+                points,
+                plane,
+                start,
+                (floor - term) / parameter.kf,
+                CIRCLE_TOLERANCE * fall / parameter.kf,
             )
             start = circle.support
             planes[row, 1], planes[row, 2], planes[row, 3] = start
-            bounds[row, 0] = goal.kf * math.sqrt(circle.square) + term
-            bounds[row, 1] = goal.kf * bound + term
+            bounds[row, 0] = parameter.kf * math.sqrt(circle.square) + term
+            bounds[row, 1] = parameter.kf * bound + term
             best = max(best, bounds[row, 0])
             if level == 0 and bound > widest:
                 widest, shear = bound, bound / math.cos(2.0 * angle)
-                fall = _fall(goal, shear, spread, angle)
-        if goal.slope == 0.0:
-            shear = min(shear, (best + (1.0 + _LOOSE) * fall) / goal.kf)
-        floor = best - goal.tie * abs(best) - fall
-        if level + 1 == len(grid.sizes) or fall <= goal.accuracy * abs(best):
+                fall = _fall(parameter, shear, spread, angle)
+        if parameter.slope == 0.0:
+            shear = min(shear, (best + (1.0 + CIRCLE_TOLERANCE) * fall) / parameter.kf)
+        floor = best - parameter.tie * abs(best) - fall
+        if level + 1 == len(grid.sizes) or fall <= parameter.accuracy * abs(best):
             break
         count = _add_children(shortlist, count, grid.edges[parents:], floor)
         count = _keep_above(shortlist, count, floor)

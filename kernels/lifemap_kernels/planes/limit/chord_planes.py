@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from lifemap_kernels.compile import inline, part
-from lifemap_kernels.planes.limit.bounds import Goal
+from lifemap_kernels.planes.limit.bounds import LimitParameter
 from lifemap_kernels.planes.limit.climb import measure_on, normal_tensor
 from lifemap_kernels.planes.limit.shear_path import Site, exact_ends, plane_of, varying_tensor
+from lifemap_kernels.planes.limit.tuning import CONE_STEPS
 from lifemap_kernels.stress.principal import Vector, cross, dot, traction
 from lifemap_kernels.stress.tensor_axes import (
     Axes,
@@ -17,9 +18,8 @@ from lifemap_kernels.stress.tensor_axes import (
 )
 
 _ROOT_HALF = math.sqrt(0.5)
-_AROUND = 48
-_COSINES = np.cos(np.arange(_AROUND) * (2 * math.pi / _AROUND))
-_SINES = np.sin(np.arange(_AROUND) * (2 * math.pi / _AROUND))
+_COSINES = np.cos(np.arange(CONE_STEPS) * (2 * math.pi / CONE_STEPS))
+_SINES = np.sin(np.arange(CONE_STEPS) * (2 * math.pi / CONE_STEPS))
 
 
 @inline
@@ -35,11 +35,13 @@ def _on_cone(axis: Vector, side: Vector, cos: float, sin: float) -> Vector:
 
 
 @part
-def _refined_on_cone(site: Site, goal: Goal, axis: Vector, side: Vector, angle: float) -> Vector:
+def _refined_on_cone(
+    site: Site, parameter: LimitParameter, axis: Vector, side: Vector, angle: float
+) -> Vector:
     """Newton's method around the cone, on the instants that decide the normal stress."""
     normal = _on_cone(axis, side, math.cos(angle), math.sin(angle))
     for _ in range(12):
-        tensor = normal_tensor(site, goal, exact_ends(site, plane_of(site, normal).normal))
+        tensor = normal_tensor(site, parameter, exact_ends(site, plane_of(site, normal).normal))
         along = cross(axis, normal)
         force = traction(tensor, normal)
         slope = dot(force, along)
@@ -52,17 +54,21 @@ def _refined_on_cone(site: Site, goal: Goal, axis: Vector, side: Vector, angle: 
 
 
 @part
-def _best_on_cone(site: Site, goal: Goal, axis: Vector, side: Vector) -> Vector:
+def _best_on_cone(site: Site, parameter: LimitParameter, axis: Vector, side: Vector) -> Vector:
     """The plane with the largest normal stress among those at 45° to an axis."""
     best, most = axis, -math.inf
-    before = measure_on(site, goal, _on_cone(axis, side, _COSINES[-1], _SINES[-1]))
-    here = measure_on(site, goal, _on_cone(axis, side, 1.0, 0.0))
-    for step in range(_AROUND):
-        following = (step + 1) % _AROUND
-        after = measure_on(site, goal, _on_cone(axis, side, _COSINES[following], _SINES[following]))
+    before = measure_on(site, parameter, _on_cone(axis, side, _COSINES[-1], _SINES[-1]))
+    here = measure_on(site, parameter, _on_cone(axis, side, 1.0, 0.0))
+    for step in range(CONE_STEPS):
+        following = (step + 1) % CONE_STEPS
+        after = measure_on(
+            site, parameter, _on_cone(axis, side, _COSINES[following], _SINES[following])
+        )
         if step == 0 or (here > before + 1e-12 and here >= after):
-            normal = _refined_on_cone(site, goal, axis, side, step * (2 * math.pi / _AROUND))
-            measure = measure_on(site, goal, normal)
+            normal = _refined_on_cone(
+                site, parameter, axis, side, step * (2 * math.pi / CONE_STEPS)
+            )
+            measure = measure_on(site, parameter, normal)
             if measure < here:
                 normal, measure = _on_cone(axis, side, _COSINES[step], _SINES[step]), here
             if measure > most:
@@ -84,11 +90,13 @@ def is_cone(axes: Axes, tie: float) -> bool:
 
 
 @part
-def chord_plane(site: Site, goal: Goal, axes: Axes) -> Vector:
+def chord_plane(site: Site, parameter: LimitParameter, axes: Axes) -> Vector:
     """Of the planes of largest shear for a chord's axes, that with the largest normal stress."""
-    if not is_cone(axes, goal.tie):
+    if not is_cone(axes, parameter.tie):
         one, other = shear_planes(axes)
-        return one if measure_on(site, goal, one) >= measure_on(site, goal, other) else other
+        return (
+            one if measure_on(site, parameter, one) >= measure_on(site, parameter, other) else other
+        )
     if axes.middle < 0.0:
-        return _best_on_cone(site, goal, axes.major, axes.minor)
-    return _best_on_cone(site, goal, axes.minor, axes.major)
+        return _best_on_cone(site, parameter, axes.major, axes.minor)
+    return _best_on_cone(site, parameter, axes.minor, axes.major)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from lifemap_kernels.compile import inline, part
-from lifemap_kernels.planes.limit.bounds import Goal, normal_measure
+from lifemap_kernels.planes.limit.bounds import LimitParameter, normal_measure
 from lifemap_kernels.planes.limit.circle import Point, Support, around_three
 from lifemap_kernels.planes.limit.shear_path import (
     Site,
@@ -13,6 +13,7 @@ from lifemap_kernels.planes.limit.shear_path import (
     plane_of,
     varying_tensor,
 )
+from lifemap_kernels.planes.limit.tuning import LONGEST_STEP, MOST_ROUNDS, PROBE_ANGLE
 from lifemap_kernels.stress.principal import Tensor, Vector, dot, traction
 from lifemap_kernels.stress.tensor_axes import (
     blend,
@@ -21,11 +22,6 @@ from lifemap_kernels.stress.tensor_axes import (
     scaled,
     unit,
 )
-
-_PROBE = 1e-4
-"""The angle over which slopes and curvatures are taken."""
-_LONGEST_STEP = 0.1
-_ROUNDS = 20
 
 
 class Instants(NamedTuple):
@@ -57,22 +53,25 @@ def _value(instants: Instants, towards: Vector) -> float:
 def _newton_step(instants: Instants, n: Vector, value: float) -> Vector:
     """Towards the peak of the parabola that fits around a plane; uphill if it has none."""
     u, v = plane_axes(n)
-    east, west = _value(instants, mix(1.0, n, _PROBE, u)), _value(instants, mix(1.0, n, -_PROBE, u))
-    north, south = (
-        _value(instants, mix(1.0, n, _PROBE, v)),
-        _value(instants, mix(1.0, n, -_PROBE, v)),
+    east, west = (
+        _value(instants, mix(1.0, n, PROBE_ANGLE, u)),
+        _value(instants, mix(1.0, n, -PROBE_ANGLE, u)),
     )
-    between = _value(instants, mix(1.0, n, 1.0, mix(_PROBE, u, _PROBE, v)))
+    north, south = (
+        _value(instants, mix(1.0, n, PROBE_ANGLE, v)),
+        _value(instants, mix(1.0, n, -PROBE_ANGLE, v)),
+    )
+    between = _value(instants, mix(1.0, n, 1.0, mix(PROBE_ANGLE, u, PROBE_ANGLE, v)))
     gu, gv = 0.5 * (east - west), 0.5 * (north - south)
     uu, vv, uv = 2 * value - east - west, 2 * value - north - south, east + north - between - value
     least = 0.5 * (uu + vv) - math.sqrt(0.25 * (uu - vv) ** 2 + uv * uv)
-    needed = math.sqrt(gu * gu + gv * gv) * _PROBE / _LONGEST_STEP + 1e-5 * (abs(uu) + abs(vv))
+    needed = math.sqrt(gu * gu + gv * gv) * PROBE_ANGLE / LONGEST_STEP + 1e-5 * (abs(uu) + abs(vv))
     shift = max(needed - least, 0.0)
     uu, vv = uu + shift, vv + shift
     determinant = uu * vv - uv * uv
     if not determinant > 0.0:
         return 0.0, 0.0, 0.0
-    size = _PROBE / determinant
+    size = PROBE_ANGLE / determinant
     return mix(size * (vv * gu - uv * gv), u, size * (uu * gv - uv * gu), v)
 
 
@@ -80,7 +79,7 @@ def _newton_step(instants: Instants, n: Vector, value: float) -> Vector:
 def peak_of(instants: Instants, normal: Vector) -> tuple[Vector, float]:
     """The nearest peak of the value that these instants give."""
     value = _value(instants, normal)
-    for _ in range(_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         step, share = _newton_step(instants, normal, value), 1.0
         length = math.sqrt(dot(step, step))
         while share * length > 1e-8:
@@ -89,48 +88,52 @@ def peak_of(instants: Instants, normal: Vector) -> tuple[Vector, float]:
                 normal, value = unit(mix(1.0, normal, share, step)), higher
                 break
             share *= 0.25
-        if not share * length > _PROBE:
+        if not share * length > PROBE_ANGLE:
             break
     return normal, value
 
 
 @part
-def measure_on(site: Site, goal: Goal, normal: Vector) -> float:
+def measure_on(site: Site, parameter: LimitParameter, normal: Vector) -> float:
     plane = plane_of(site, normal)
-    return normal_measure(site, goal, normal, plane, exact_ends(site, plane.normal))
+    return normal_measure(site, parameter, normal, plane, exact_ends(site, plane.normal))
 
 
 @part
-def normal_tensor(site: Site, goal: Goal, ends: tuple[int, int]) -> Tensor:
+def normal_tensor(site: Site, parameter: LimitParameter, ends: tuple[int, int]) -> Tensor:
     """The tensor whose normal stress is `normal_measure`, while these instants are the ends."""
     low, high = varying_tensor(site, ends[0]), varying_tensor(site, ends[1])
-    mean, swing = goal.mean_weight, goal.kf
+    mean, swing = parameter.mean_weight, parameter.kf
     return blend(
         1.0, blend(0.5 * (mean + swing), high, 0.5 * (mean - swing), low), mean, site.steady
     )
 
 
 @part
-def instants_of(site: Site, goal: Goal, support: Support, ends: tuple[int, int]) -> Instants:
+def instants_of(
+    site: Site, parameter: LimitParameter, support: Support, ends: tuple[int, int]
+) -> Instants:
     a, b = varying_tensor(site, support[0]), varying_tensor(site, support[1])
-    normal = scaled(goal.slope, normal_tensor(site, goal, ends))
-    return Instants(goal.kf, a, b, varying_tensor(site, support[2]), normal)
+    normal = scaled(parameter.slope, normal_tensor(site, parameter, ends))
+    return Instants(parameter.kf, a, b, varying_tensor(site, support[2]), normal)
 
 
 @part
-def climb(site: Site, goal: Goal, normal: Vector, start: Support) -> tuple[Vector, float]:
+def climb(
+    site: Site, parameter: LimitParameter, normal: Vector, start: Support
+) -> tuple[Vector, float]:
     """The peak near a plane, and its value. The deciding instants are renewed on the way."""
     best, most, promised = normal, -math.inf, math.inf
-    for _ in range(_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         plane = plane_of(site, normal)
         circle = exact_circle(site, plane, start)
         start, ends = circle.support, exact_ends(site, plane.normal)
-        term = goal.slope * normal_measure(site, goal, normal, plane, ends)
-        value = goal.kf * math.sqrt(circle.square) + term
+        term = parameter.slope * normal_measure(site, parameter, normal, plane, ends)
+        value = parameter.kf * math.sqrt(circle.square) + term
         if not value > most:
             break
         best, most = normal, value
         if abs(value - promised) <= 1e-10 * abs(value):
             break
-        normal, promised = peak_of(instants_of(site, goal, start, ends), normal)
+        normal, promised = peak_of(instants_of(site, parameter, start, ends), normal)
     return best, most

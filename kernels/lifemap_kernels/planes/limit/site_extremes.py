@@ -7,7 +7,7 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, part
 from lifemap_kernels.planes.limit.shear_path import Site
-from lifemap_kernels.planes.limit.site_path import Room
+from lifemap_kernels.planes.limit.site_path import Workspace
 from lifemap_kernels.stress.principal import Tensor, contraction, principals, tensor_at
 from lifemap_kernels.stress.tensor_axes import (
     blend,
@@ -60,10 +60,10 @@ def _gain(site: Site) -> float:
 
 
 @part
-def extremes_of(site: Site, origin: Tensor, room: Room) -> Extremes:
+def extremes_of(site: Site, origin: Tensor, workspace: Workspace) -> Extremes:
     """Of `origin` plus the varying stress. Blocks that cannot hold an extreme are skipped."""
     width, gain = site.points.double.shape[2], _gain(site)
-    highs, lows = room.values[0][:width], room.values[1][:width]
+    highs, lows = workspace.values[0][:width], workspace.values[1][:width]
     at_origin = principals(origin, True)
     high, low, widest = -math.inf, math.inf, 0.0
     for block in range(len(site.points.reach)):
@@ -71,8 +71,8 @@ def extremes_of(site: Site, origin: Tensor, room: Room) -> Extremes:
         if at_origin.high + reach <= high and at_origin.low - reach >= low:
             unseen = at_origin.high - at_origin.low + math.sqrt(2.0) * reach
             return Extremes(high, low, 0.5 * max(widest, unseen))
-        trace_block(site, block, room.path, 0)
-        principal_history(room.path, origin, highs, lows)
+        trace_block(site, block, workspace.path, 0)
+        principal_history(workspace.path, origin, highs, lows)
         for i in range(width):
             high, low = max(high, highs[i]), min(low, lows[i])
             widest = max(widest, highs[i] - lows[i])

@@ -25,7 +25,7 @@ class Loads(NamedTuple):
     """[coordinates, points] if there are more than six; otherwise empty."""
 
 
-class Room(NamedTuple):
+class Workspace(NamedTuple):
     """Scratch space for one site."""
 
     units: np.ndarray
@@ -54,9 +54,9 @@ def _combine(factors: np.ndarray, rows: np.ndarray, out: np.ndarray) -> None:
 
 
 @part
-def _span(units: np.ndarray, scale: float, room: Room) -> int:
+def _span(units: np.ndarray, scale: float, workspace: Workspace) -> int:
     """Orthonormal directions among the coordinates that give all of a site's stress; how many."""
-    basis, rank = room.basis, 0
+    basis, rank = workspace.basis, 0
     for component in range(6):
         new = basis[rank]
         for k in range(len(new)):
@@ -77,21 +77,21 @@ def _span(units: np.ndarray, scale: float, room: Room) -> int:
     for row in range(rank):
         for component in range(6):
             for k in range(len(units)):
-                room.units[row, component] += basis[row, k] * units[k, component] / scale
+                workspace.units[row, component] += basis[row, k] * units[k, component] / scale
     return rank
 
 
 @part
-def _own_points(wide: np.ndarray, rank: int, room: Room) -> None:
+def _own_points(wide: np.ndarray, rank: int, workspace: Workspace) -> None:
     """Project the shared points onto the site's directions, and order them from the outside in."""
-    count, shells = wide.shape[1], room.shells
-    distance, (double, single, reach) = room.values[0], room.points
+    count, shells = wide.shape[1], workspace.shells
+    distance, (double, single, reach) = workspace.values[0], workspace.points
     for k in range(6):
-        _combine(room.basis[k, : len(wide) * (k < rank)], wide, room.path[k][:count])
+        _combine(workspace.basis[k, : len(wide) * (k < rank)], wide, workspace.path[k][:count])
     for i in range(count):
         square = 0.0
         for k in range(6):
-            square += room.path[k, i] ** 2
+            square += workspace.path[k, i] ** 2
         distance[i] = math.sqrt(square)
     outermost = 1e-300
     for i in range(count):
@@ -111,11 +111,13 @@ def _own_points(wide: np.ndarray, rank: int, room: Room) -> None:
         if place == 0:
             reach[block] = (SHELLS - shell) / per_distance
         for k in range(6):
-            double[block, k, place] = single[block, k, place] = room.path[k, i]
+            double[block, k, place] = single[block, k, place] = workspace.path[k, i]
 
 
 @part
-def site_of(units: np.ndarray, steady: Tensor, loads: Loads, room: Room) -> tuple[Site, float]:
+def site_of(
+    units: np.ndarray, steady: Tensor, loads: Loads, workspace: Workspace
+) -> tuple[Site, float]:
     """The site with these [coordinates, 6] unit tensors, and the MPa that its unit stands for."""
     scale = 0.0
     for k in range(len(units)):
@@ -126,14 +128,14 @@ def site_of(units: np.ndarray, steady: Tensor, loads: Loads, room: Room) -> tupl
     scale = scale if scale > 1e-200 else 1.0
     for k in range(6):
         for component in range(6):
-            room.units[k, component] = 0.0
+            workspace.units[k, component] = 0.0
     points, rank = loads.points, len(units)
     if rank > 6:
-        points, rank = room.points, _span(units, scale, room)
-        _own_points(loads.wide, rank, room)
+        points, rank = workspace.points, _span(units, scale, workspace)
+        _own_points(loads.wide, rank, workspace)
     else:
         for k in range(rank):
             for component in range(6):
-                room.units[k, component] = units[k, component] / scale
+                workspace.units[k, component] = units[k, component] / scale
     steady = scaled(1.0 / scale, steady)
-    return Site(points, rank, room.units, steady), scale
+    return Site(points, rank, workspace.units, steady), scale

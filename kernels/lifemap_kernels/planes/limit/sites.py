@@ -6,8 +6,8 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, kernel, part
 from lifemap_kernels.planes.limit.bounds import (
-    Goal,
     Grid,
+    LimitParameter,
     Shortlist,
     narrow_down,
     normal_of,
@@ -17,7 +17,7 @@ from lifemap_kernels.planes.limit.chord_planes import chord_axes, chord_plane
 from lifemap_kernels.planes.limit.climb import climb, measure_on, normal_tensor
 from lifemap_kernels.planes.limit.largest_shear import plane_of_largest_shear
 from lifemap_kernels.planes.limit.shear_path import Site, exact_ends, varying_tensor
-from lifemap_kernels.planes.limit.site_path import Loads, Room
+from lifemap_kernels.planes.limit.site_path import Loads, Workspace
 from lifemap_kernels.planes.limit.stresses import describe, prepare
 from lifemap_kernels.stress.principal import Tensor, Vector, contraction, tensor_at
 from lifemap_kernels.stress.tensor_axes import (
@@ -68,7 +68,7 @@ def _turning_points(site: Site, lead: Tensor) -> tuple[int, int]:
 
 
 @part
-def _findley_closed_form(site: Site, goal: Goal, ends: tuple[int, int]) -> Vector:
+def _findley_closed_form(site: Site, parameter: LimitParameter, ends: tuple[int, int]) -> Vector:
     """The best plane when the mean and the alternating tensor share their Mohr's circles.
 
     It holds their middle axis, and tan 2θ = kf·τa / (slope·radius of the peak stress).
@@ -78,19 +78,21 @@ def _findley_closed_form(site: Site, goal: Goal, ends: tuple[int, int]) -> Vecto
     swing = deviator(swing)
     best, most = major, -math.inf
     for first, second in (ends, (ends[1], ends[0])):
-        peak = normal_tensor(site, goal, (first, second))
+        peak = normal_tensor(site, parameter, (first, second))
         ratio = contraction(peak, swing) / contraction(swing, swing)
-        angle = 0.5 * math.atan2(goal.kf, goal.slope * ratio)
+        angle = 0.5 * math.atan2(parameter.kf, parameter.slope * ratio)
         normal = mix(math.cos(angle), major, math.sin(angle), minor)
-        value = goal.kf * 0.5 * (high - low) * math.sin(2.0 * angle)
-        value += goal.slope * measure_on(site, goal, normal)
+        value = parameter.kf * 0.5 * (high - low) * math.sin(2.0 * angle)
+        value += parameter.slope * measure_on(site, parameter, normal)
         if value > most:
             best, most = normal, value
     return best
 
 
 @part
-def _best_listed(site: Site, goal: Goal, grid: Grid, shortlist: Shortlist, count: int) -> Vector:
+def _best_listed(
+    site: Site, parameter: LimitParameter, grid: Grid, shortlist: Shortlist, count: int
+) -> Vector:
     """The highest peak, climbing from the best plane or, if no error is allowed, from all."""
     top = 0
     for row in range(count):
@@ -98,9 +100,9 @@ def _best_listed(site: Site, goal: Goal, grid: Grid, shortlist: Shortlist, count
             top = row
     best, most = normal_of(grid, shortlist.planes[top, 0]), -math.inf
     for row in range(count):
-        if row == top or goal.accuracy == 0.0:
+        if row == top or parameter.accuracy == 0.0:
             start = normal_of(grid, shortlist.planes[row, 0])
-            normal, value = climb(site, goal, start, support_of(shortlist, row))
+            normal, value = climb(site, parameter, start, support_of(shortlist, row))
             if value > most:
                 best, most = normal, value
     return best
@@ -108,7 +110,12 @@ def _best_listed(site: Site, goal: Goal, grid: Grid, shortlist: Shortlist, count
 
 @part
 def _critical_plane(
-    site: Site, goal: Goal, spread: float, grid: Grid, shortlist: Shortlist, peaks: np.ndarray
+    site: Site,
+    parameter: LimitParameter,
+    spread: float,
+    grid: Grid,
+    shortlist: Shortlist,
+    peaks: np.ndarray,
 ) -> Vector:
     lead, proportional = _lead(site)
     shearing = deviator(lead)
@@ -116,25 +123,25 @@ def _critical_plane(
         if contraction(shearing, shearing) <= _PARALLEL * contraction(lead, lead) + 1e-30:
             return axes_of(site.steady).major  # no plane has a shear amplitude
         ends = _turning_points(site, lead)
-        if goal.slope == 0.0:
-            return chord_plane(site, goal, chord_axes(site, ends[0], ends[1]))
+        if parameter.slope == 0.0:
+            return chord_plane(site, parameter, chord_axes(site, ends[0], ends[1]))
         steady = deviator(site.steady)
         size = contraction(steady, steady) + contraction(lead, lead)
-        if goal.kf >= 1.0 and _along(steady, shearing, size):
-            return _findley_closed_form(site, goal, ends)
-    count = narrow_down(site, goal, spread, grid, shortlist)
-    if goal.slope == 0.0:
-        return plane_of_largest_shear(site, goal, grid, shortlist, count, peaks)
-    return _best_listed(site, goal, grid, shortlist, count)
+        if parameter.kf >= 1.0 and _along(steady, shearing, size):
+            return _findley_closed_form(site, parameter, ends)
+    count = narrow_down(site, parameter, spread, grid, shortlist)
+    if parameter.slope == 0.0:
+        return plane_of_largest_shear(site, parameter, grid, shortlist, count, peaks)
+    return _best_listed(site, parameter, grid, shortlist, count)
 
 
 @kernel
 def critical_planes(
     units: np.ndarray,
     loads: Loads,
-    goal: Goal,
+    parameter: LimitParameter,
     grid: Grid,
-    room: Room,
+    workspace: Workspace,
     shortlist: Shortlist,
     peaks: np.ndarray,
     out: np.ndarray,
@@ -145,6 +152,6 @@ def critical_planes(
     largest shear amplitude, and ties go to the larger normal stress.
     """
     for row in range(len(units)):
-        site, scale, spread = prepare(units[row], loads, room, out[row])
-        normal = _critical_plane(site, goal, spread, grid, shortlist, peaks)
+        site, scale, spread = prepare(units[row], loads, workspace, out[row])
+        normal = _critical_plane(site, parameter, spread, grid, shortlist, peaks)
         describe(site, normal, scale, out[row])

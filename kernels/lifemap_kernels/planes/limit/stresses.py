@@ -14,7 +14,7 @@ from lifemap_kernels.planes.limit.shear_path import (
     stress_of,
 )
 from lifemap_kernels.planes.limit.site_extremes import extremes_of
-from lifemap_kernels.planes.limit.site_path import Loads, Room, site_of
+from lifemap_kernels.planes.limit.site_path import Loads, Workspace, site_of
 from lifemap_kernels.stress.principal import Vector, dot, tensor_at, traction
 from lifemap_kernels.stress.tensor_axes import (
     blend,
@@ -46,7 +46,7 @@ class Column(IntEnum):
 
 @part
 def prepare(
-    tensors: np.ndarray, loads: Loads, room: Room, out: np.ndarray
+    tensors: np.ndarray, loads: Loads, workspace: Workspace, out: np.ndarray
 ) -> tuple[Site, float, float]:
     """A site, its unit in MPa, and a bound on its shear stress.
 
@@ -55,8 +55,8 @@ def prepare(
     """
     rank = len(tensors) - 2
     origin, residual = tensor_at(tensors, rank), tensor_at(tensors, rank + 1)
-    site, scale = site_of(tensors[:rank], blend(1.0, origin, 1.0, residual), loads, room)
-    high, low, spread = extremes_of(site, scaled(1.0 / scale, origin), room)
+    site, scale = site_of(tensors[:rank], blend(1.0, origin, 1.0, residual), loads, workspace)
+    high, low, spread = extremes_of(site, scaled(1.0 / scale, origin), workspace)
     out[Column.PRINCIPAL_LOW.value], out[Column.PRINCIPAL_HIGH.value] = scale * low, scale * high
     largest_residual_shear = 0.25 * abs(residual[0] + residual[1] + residual[2])
     return site, scale, spread + largest_residual_shear / scale

@@ -9,11 +9,12 @@ from lifemap.analysis.counting import Packed, packed, spread_samples, timeline_o
 from lifemap.analysis.equivalents import Reduction
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.analysis.threads import Tick, in_threads
+from lifemap.data.notice import Notice
 from lifemap.methods.shared.life.solver import LifeSolver, hidden_plane_warning
 from lifemap_kernels.counting.rainflow import Timeline, allocate
 from lifemap_kernels.damage.channels import Results, Room, node_damages
 from lifemap_kernels.stress.equivalent import Equivalent
-from lifemap_kernels.stress.signal import allocate_signal
+from lifemap_kernels.stress.signal import allocate_signal, make_signal, next_signs, take_node
 from lifemap_kernels.stress.stress_state import stress_states
 from lifemap_kernels.stress.superposition import BLOCK
 
@@ -99,20 +100,32 @@ class ManyChannels(LifeSolver):
             fields["load_factor"] = factor
         return fields | {"_shares": shares}
 
-    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+    def signals(self, site: Stresses) -> Iterator[tuple[np.ndarray, float, Timeline]]:
+        """What one site counts, and its scale: once for each way to settle tied signs."""
+        signal, (blocks, peaks) = self.room().signal, self.packed
+        units = np.ascontiguousarray(self.reduction.mapped(site.tensors()[0]) * peaks)
+        scale = take_node(units, signal)
+        ties, ways = make_signal(self.reduction.kind, blocks, True, signal)
+        for way in range(ways):
+            next_signs(signal, ties, way)
+            yield signal.values, scale, self.timeline
+
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         warnings = super().review(stresses, fields, worst)
         near_worst = (fields["damage"] >= worst / 2) & (fields["damage"] > 0)
         if (turn := fields["axis_rotation"][near_worst].max(initial=0)) > MOST_TURN:
-            warnings.append(
-                f"The loading is non-proportional: the principal axes turn by up to {turn:.0f}° at "
-                f"the worst nodes, and {self.analysis.equivalent} follows no single plane. Use "
+            fact = f"The loading is non-proportional: the principal axes turn by up to {turn:.0f}°"
+            effect = (
+                f"and {self.analysis.equivalent} follows no single plane. Use "
                 'equivalent = "critical-plane" or method = "multiaxial-life".'
             )
+            message, alone = f"{fact} at the worst nodes, {effect}", f"{fact} here, {effect}"
+            warnings.append(Notice("non-proportional", message, {"turn": float(turn)}, alone))
         elif self.reduction.kind != Equivalent.COMPONENT:
             suspects = np.argsort(fields["_reach"])[-_SUSPECTS:]
             hidden = self._on_principal_planes(stresses.subset(suspects).tensors())
             if hidden > max(2 * worst, 1e-20):
-                cause = "The largest principal stress changes plane or is near a tie at some nodes"
+                cause = "The largest principal stress changes plane or is near a tie"
                 warnings.append(hidden_plane_warning(hidden, worst, cause))
         return warnings
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields
+from lifemap.data.notice import Notice
 from lifemap.methods.shared.life.solver import local_responses
 from lifemap_kernels.counting.rainflow import Timeline
 from lifemap_kernels.damage.cycle import Method
@@ -58,13 +59,16 @@ def yield_fields(
     }
 
 
-def yield_warnings(fields: Fields, worst: float) -> list[str]:
+def yield_warnings(fields: Fields, worst: float) -> list[Notice]:
     flagged = fields.get("nonproportional_yield", np.zeros(0)) > 0
     if not flagged.any():
         return []
     among = ", the worst among them" if (fields["damage"][flagged] >= worst).any() else ""
-    return [
-        f"{flagged.sum()} nodes yield under non-proportional loading{among}; they are marked in "
-        "`nonproportional_yield`. The notch rule is an estimate there, and extra hardening is "
-        "left out, so their lives may be too long."
-    ]
+    nodes, fact = int(flagged.sum()), "under non-proportional loading"
+    effect = "The notch rule is an estimate there, and extra hardening is left out, so"
+    message = (
+        f"{nodes} nodes yield {fact}{among}; they are marked in `nonproportional_yield`. "
+        f"{effect} their lives may be too long."
+    )
+    alone = f"It yields {fact}. {effect} its life may be too long."
+    return [Notice("non-proportional-yield", message, {"nodes": nodes}, alone)]

@@ -8,8 +8,10 @@ import numpy as np
 from lifemap.analysis.counting import timeline_of
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.analysis.threads import Tick, in_threads
+from lifemap.data.notice import Notice
 from lifemap.methods.shared.life.damage_curve import DamageCurve
 from lifemap.methods.shared.life.solver import LifeSolver, hidden_plane_warning
+from lifemap_kernels.counting.rainflow import Timeline
 
 
 class OneChannel(LifeSolver):
@@ -68,11 +70,18 @@ class OneChannel(LifeSolver):
             fields["load_factor"] = np.divide(allowed, np.abs(scale), factor, where=scale != 0)
         return fields | {"_shares": shares}
 
-    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+    def signals(self, site: Stresses) -> Iterator[tuple[np.ndarray, float, Timeline]]:
+        """What one site counts, and its scale: once for each way to settle tied signs."""
+        assert self.loading.proportional is not None
+        scale, rival, _ = self.scales(site)[:, 0]
+        for each in (scale, rival) if rival == -scale else (scale,):
+            yield self.loading.proportional[1], each, self.curve.timeline
+
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         rivals = np.array([fields["_rival"].min(), fields["_rival"].max()])
         hidden = self.curve.at(rivals, exact=True)[0].max()
         warnings = super().review(stresses, fields, worst)
         if hidden > max(1.01 * worst, 1e-20):
-            cause = "Principal stresses of opposite sign are near a tie at some nodes"
+            cause = "Principal stresses of opposite sign are near a tie"
             warnings.append(hidden_plane_warning(hidden, worst, cause))
         return warnings

@@ -1,4 +1,4 @@
-"""Strain-life and stress-life on a signed equivalent stress: what both kinds of loading share."""
+"""Life from a rainflow count: what every kind of loading and of life curve shares."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -9,20 +9,23 @@ from lifemap.analysis.equivalents import reduction
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, no_tick
+from lifemap.data.notice import Notice
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 from lifemap.methods.shared.life.tabulation import tabulated
-from lifemap.methods.shared.recipe import strain_life, stress_life
+from lifemap.methods.shared.recipe import Recipe
 from lifemap_kernels.damage.cycle import Method, responses
 
 
 class LifeSolver(Solver):
     """Miner's sum of a rainflow count at each site."""
 
-    def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
+    def __init__(
+        self, analysis: Analysis, material: Material, loading: Loading, recipe: type[Recipe]
+    ) -> None:
         super().__init__(analysis, material, loading)
-        build = stress_life if analysis.method == "stress-life" else strain_life
-        self.exact, self.strength, self.derived = build(analysis, material, self.warnings)
+        made = self.recipe = recipe(analysis, material, self.warnings)
+        self.exact, self.strength, self.derived = made.exact, made.strength, made.derived
         self.reduction = reduction(str(analysis.equivalent), material, self.warnings)
         self.repeating = analysis.counting == "repeating"
 
@@ -50,40 +53,14 @@ class LifeSolver(Solver):
             fields[f"damage_share_{name}"] = share
         method = self.exact if exact else self.fast
         low, high = (method.factor * end + method.residual for end in (low, high))
-        if self.analysis.method == "strain-life":
-            at_peak = local_responses(method, np.where(high >= -low, high, low))
-            fields["local_stress"], fields["local_strain"] = at_peak.T
-            fields["local_strain_amplitude"] = local_responses(method, (high - low) / 2)[:, 1]
-        elif self.analysis.mean_stress == "linearized-gerber":
-            fields["regime"] = np.where(high + low > method.mean.strength, 2.0, 1.0)
-        return fields
+        return fields | self.recipe.maps(method, low, high)
 
-    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
-        """Warn of results that lie outside what the material's curves were measured for."""
-        warnings = []
-        whole = np.isfinite(fields["damage"])
-        material = self.material
-        if "local_stress" in fields and material.ultimate:
-            beyond = whole & (np.abs(fields["local_stress"]) > material.ultimate)
-            if beyond.any():
-                warnings.append(
-                    f"The local stress passes the ultimate strength of {material.title} at "
-                    f"{beyond.sum()} nodes. A notch rule holds only while yielding stays local."
-                )
-        if self.analysis.method == "stress-life":
-            limit = material.yield_strength or self.strength
-            if (beyond := whole & (fields["peak_stress"] > limit)).any():
-                warnings.append(
-                    f"The elastic stress passes {limit:g} MPa in magnitude at {beyond.sum()} "
-                    "nodes, so they yield. Stress-life does not allow for that; strain-life does."
-                )
-            top = max(material.sn_amplitude or [np.inf])
-            if (self.analysis.kf * fields["stress_range"][whole] > 2 * top).any():
-                warnings.append(
-                    f"Amplitudes pass the top of the S-N table, {top:g} MPa. "
-                    "Its first piece was extended."
-                )
-        return warnings
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
+        return self.recipe.review(fields)
+
+    def method_at(self, site: Stresses) -> Method:
+        """The exact method of one site."""
+        return self.exact
 
 
 def local_responses(method: Method, elastic: np.ndarray) -> np.ndarray:
@@ -93,10 +70,14 @@ def local_responses(method: Method, elastic: np.ndarray) -> np.ndarray:
     return out
 
 
-def hidden_plane_warning(damage: float, worst: float, cause: str) -> str:
+def hidden_plane_warning(damage: float, worst: float, cause: str) -> Notice:
     """Say that a plane which the signed equivalent passes over would be the worst spot."""
     result = "fail statically" if np.isinf(damage) else f"take a damage of {damage:.3g}"
-    return (
-        f"{cause}, so the signed equivalent hides a plane that would {result}, against {worst:.3g} "
-        'at the worst spot found. Use equivalent = "critical-plane".'
+    effect = f"so the signed equivalent hides a plane that would {result}, against {worst:.3g}"
+    remedy = 'Use equivalent = "critical-plane".'
+    return Notice(
+        "hidden-plane",
+        f"{cause} at some nodes, {effect} at the worst spot found. {remedy}",
+        {"damage": float(damage)},
+        f"{cause} here, {effect} here. {remedy}",
     )

@@ -9,7 +9,7 @@ from lifemap.methods.shared.planes.workspace import Layout
 from lifemap_kernels.counting.rainflow import Branches, Timeline
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.planes.life.damage import Parameter
-from lifemap_kernels.planes.life.nodes import Results, Room, Task
+from lifemap_kernels.planes.life.nodes import Assessment, Results, Workspace
 
 _COUNTED = {
     Parameter.NORMAL_STRESS: "elastic normal stress, MPa",
@@ -45,10 +45,10 @@ class PlaneCount(NamedTuple):
 
 
 def plane_count(
-    task: Task, layout: Layout, room: Room, out: Results, axes: np.ndarray
+    assessment: Assessment, layout: Layout, workspace: Workspace, out: Results, axes: np.ndarray
 ) -> PlaneCount:
-    """Gather what the count of a single site left in its room."""
-    counter, (normal, direction) = room.searcher.counter, out.planes[0].reshape(2, 3)
+    """Gather what the count of a single site left in its workspace."""
+    counter, (normal, direction) = workspace.search.counter, out.planes[0].reshape(2, 3)
     size = int(out.branches[0]) if np.isfinite(out.damage[0]) else 0
     branches = Branches(*(array[:size].copy() for array in counter.branches))
     looped = np.flatnonzero(
@@ -58,18 +58,18 @@ def plane_count(
     loops[looped] = counter.trace.loops[: len(looped)]
     elastic = layout.elastic
     source = np.concatenate([np.arange(elastic.start[e], elastic.stop[e]) for e in layout.owner])
-    traction = matrices(room.elastic.tensors[:, source].T) @ normal
+    traction = matrices(workspace.elastic.tensors[:, source].T) @ normal
     return PlaneCount(
         normal @ axes,
         direction @ axes,
-        _COUNTED[Parameter(task.guide.criterion.parameter)],
+        _COUNTED[Parameter(assessment.model.criterion.parameter)],
         counter.signal[: len(source)].copy() if out.branches[0] else np.zeros(len(source)),
         layout.counted,
         source,
         branches,
         counter.trace.damage[:size].copy(),
         loops,
-        task.method,
+        assessment.method,
         traction @ np.array([direction, np.cross(normal, direction)]).T,
         traction @ normal,
     )

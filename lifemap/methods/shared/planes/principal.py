@@ -17,14 +17,19 @@ from lifemap.methods.shared.life.one_channel import OneChannel
 from lifemap.methods.shared.planes.count import PlaneCount
 from lifemap.methods.shared.planes.frames import matrices, upright
 from lifemap.methods.shared.planes.solver import CriticalPlane
+from lifemap.methods.shared.recipe import Recipe
 
 
 class PrincipalPlanes(OneChannel):
     """For a loading whose `proportional` is not None."""
 
-    def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
+    searches = True
+
+    def __init__(
+        self, analysis: Analysis, material: Material, loading: Loading, recipe: type[Recipe]
+    ) -> None:
         signed = analysis.model_copy(update={"equivalent": "abs-max-principal"})
-        super().__init__(signed, material, loading)
+        super().__init__(signed, material, loading, recipe)
         self.analysis = analysis
 
     @cached_property
@@ -81,7 +86,7 @@ class PrincipalPlanes(OneChannel):
         normal = np.sqrt(share) * axes[..., 0] + np.sqrt(1 - share) * axes[..., 1]
         fields |= {"plane_normal": upright(normal), "biaxiality": self.scales(stresses)[2]}
         fields["axis_rotation"] = np.zeros(n)
-        if self.analysis.method == "strain-life":
+        if self.recipe.yields:
             fields |= {"nonproportionality": np.zeros(n), "nonproportional_yield": np.zeros(n)}
         if self.analysis.allowed_damage is not None:
             fields["load_factor"] = np.minimum(self.reserve(high, 1.0), self.reserve(-low, -1.0))
@@ -100,6 +105,6 @@ class PrincipalPlanes(OneChannel):
     def on_plane(self, site: Stresses) -> PlaneCount:
         """The exact count on the critical plane of one site."""
         normal = self.solve(site, exact=True)["plane_normal"][0]
-        return CriticalPlane(self.analysis, self.material, self.loading).on_given_plane(
-            site, normal
-        )
+        return CriticalPlane(
+            self.analysis, self.material, self.loading, type(self.recipe)
+        ).on_given_plane(site, normal)

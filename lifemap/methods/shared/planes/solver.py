@@ -10,35 +10,52 @@ from lifemap.analysis.counting import packed, timeline_of
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.analysis.threads import Tick, in_threads
+from lifemap.data.notice import Notice
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
-from lifemap.methods.multiaxial_life.criteria import NORMAL_STRESS
 from lifemap.methods.shared.life.nonproportional import yield_warnings
 from lifemap.methods.shared.life.solver import LifeSolver
 from lifemap.methods.shared.planes.count import PlaneCount, plane_count
 from lifemap.methods.shared.planes.frames import in_axes, in_global_axes, node_axes
+from lifemap.methods.shared.planes.grid import fixed, strategy_for
 from lifemap.methods.shared.planes.maps import StateMaps
+from lifemap.methods.shared.planes.pilots import load_modes, pilot_planes
 from lifemap.methods.shared.planes.required_factor import factor_for_damage
-from lifemap.methods.shared.planes.seeds import load_modes, seed_planes
-from lifemap.methods.shared.planes.tuning import effort_for, fixed
-from lifemap.methods.shared.planes.workspace import Layout, elastic_layout, results_for, room_for
+from lifemap.methods.shared.planes.workspace import (
+    Layout,
+    elastic_layout,
+    results_for,
+    workspace_for,
+)
+from lifemap.methods.shared.recipe import Recipe
 from lifemap_kernels.notch.hoffmann_seeger import Flow
-from lifemap_kernels.planes.life.climb import Efforts, Guide
-from lifemap_kernels.planes.life.nodes import Results, Room, Task, plane_damages
-
-_RESEARCHES = 6
+from lifemap_kernels.planes.life.climb import DamageModel
+from lifemap_kernels.planes.life.damage import Criterion, Parameter
+from lifemap_kernels.planes.life.nodes import Assessment, Results, Workspace, plane_damages
+from lifemap_kernels.planes.life.tuning import (
+    EXACT_OVERSHOOT,
+    HOT_SPOT_SLACK,
+    MOST_SEARCHES,
+    OVERSHOOT,
+    Strategy,
+)
+from lifemap_kernels.table import EMPTY
 
 
 class CriticalPlane(LifeSolver):
     """Counts the elastic normal stress on each plane, and keeps the most damaged."""
 
-    criterion = NORMAL_STRESS
-    slack = 0.15
+    criterion = Criterion(int(Parameter.NORMAL_STRESS), 0.0, 1.0, EMPTY)
+    slack = HOT_SPOT_SLACK
     flow = Flow(0.0, False)
 
-    def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
+    searches = True
+
+    def __init__(
+        self, analysis: Analysis, material: Material, loading: Loading, recipe: type[Recipe]
+    ) -> None:
         signed = analysis.model_copy(update={"equivalent": "abs-max-principal"})
-        super().__init__(signed, material, loading)
+        super().__init__(signed, material, loading, recipe)
         self.analysis = analysis
 
     @cached_property
@@ -54,22 +71,28 @@ class CriticalPlane(LifeSolver):
     def layout(self) -> Layout:
         return elastic_layout(timeline_of(self.played, self.repeating))
 
-    def effort(self, exact: bool) -> Efforts:
-        return effort_for(self.criterion.parameter, self.layout.counted, exact)
+    def strategy(self, exact: bool) -> Strategy:
+        return strategy_for(self.criterion.parameter, self.layout.counted, exact)
 
     @cached_property
-    def _task(self) -> Task:
-        guide = Guide(self.criterion, self.fast._replace(cutoff=0.0), self.exact.cutoff)
-        care = 1.0 if self.repeating else math.inf
+    def _assessment(self) -> Assessment:
+        model = DamageModel(self.criterion, self.fast._replace(cutoff=0.0), self.exact.cutoff)
+        gate_safety = 1.0 if self.repeating else math.inf
         blocks = packed(self.played).blocks
-        return Task(guide, self.fast, self.exact, care, self.flow, blocks, self.layout.plays)
+        return Assessment(
+            model, self.fast, self.exact, gate_safety, self.flow, blocks, self.layout.plays
+        )
 
     @cached_property
     def _modes(self) -> np.ndarray:
         return load_modes(self.played)
 
-    def task(self, exact: bool) -> Task:
-        return self._task._replace(method=self.exact, care=math.inf) if exact else self._task
+    def assessment(self, exact: bool) -> Assessment:
+        return (
+            self._assessment._replace(method=self.exact, gate_safety=math.inf)
+            if exact
+            else self._assessment
+        )
 
     def own_axes(self, stresses: Stresses) -> tuple[np.ndarray, np.ndarray]:
         """Each site's [3, 3] axes, and in them its [cases, 6] tensors at the loads' peaks."""
@@ -77,63 +100,73 @@ class CriticalPlane(LifeSolver):
         axes = node_axes(tensors, stresses.normals)
         return axes, in_axes(tensors, axes)
 
-    def searched(self, units: np.ndarray, exact: bool, room: Room) -> Results:
+    def searched(self, units: np.ndarray, exact: bool, workspace: Workspace) -> Results:
         """The results on the critical planes. An exact search keeps the quick one's, if better."""
-        out = self._search(units, self.task(exact), self.effort(False), room)
+        out = self._search(units, self.assessment(exact), self.strategy(False), workspace)
         if exact:
-            dense = self._search(units, self.task(exact), self.effort(True), room)
+            dense = self._search(units, self.assessment(exact), self.strategy(True), workspace)
             better = dense.damage >= out.damage * (1 - 1e-7)
             for array, other in zip(out, dense, strict=True):
                 array[better] = other[better]
         return out
 
-    def _search(self, units: np.ndarray, task: Task, efforts: Efforts, room: Room) -> Results:
+    def _search(
+        self, units: np.ndarray, assessment: Assessment, strategy: Strategy, workspace: Workspace
+    ) -> Results:
         named = len(self.loading.event_names)
         out = results_for(len(units), len(self.layout.owner) if named else 0)
-        effort = efforts.usual
-        seeds = seed_planes(units, self._modes, effort.grid, effort.freedom == 3, effort.seeds)
-        plane_damages(units, seeds, task, efforts, room, out)
+        settings = strategy.usual
+        pilots = pilot_planes(
+            units, self._modes, settings.grid, settings.angles == 3, settings.pilots
+        )
+        plane_damages(units, pilots, assessment, strategy, workspace, out)
         events = np.eye(named)[self.layout.owner] if named else np.zeros((0, 0))
         return out._replace(shares=np.einsum("ne,ef->nf", out.shares, events))
 
-    def on_planes(self, units: np.ndarray, planes: np.ndarray, exact: bool, room: Room) -> Results:
+    def on_planes(
+        self, units: np.ndarray, planes: np.ndarray, exact: bool, workspace: Workspace
+    ) -> Results:
         out = results_for(len(units), 0)._replace(planes=planes.copy())
-        seeds = np.empty((len(units), 0, 6))
-        plane_damages(units, seeds, self.task(exact), fixed(self.effort(False)), room, out)
+        pilots = np.empty((len(units), 0, 6))
+        plane_damages(
+            units, pilots, self.assessment(exact), fixed(self.strategy(False)), workspace, out
+        )
         return out
 
     def damage_on(
-        self, units: np.ndarray, planes: np.ndarray, exact: bool, room: Room
+        self, units: np.ndarray, planes: np.ndarray, exact: bool, workspace: Workspace
     ) -> np.ndarray:
-        return self.on_planes(units, planes, exact, room).damage
+        return self.on_planes(units, planes, exact, workspace).damage
 
-    def load_factors(self, units: np.ndarray, out: Results, exact: bool, room: Room) -> np.ndarray:
+    def load_factors(
+        self, units: np.ndarray, out: Results, exact: bool, workspace: Workspace
+    ) -> np.ndarray:
         """The factor is found on one plane, and again if another plane is worse at that load."""
         target, planes = self.analysis.allowed_damage or 0.0, out.planes.copy()
         factor = np.where(out.peak != 0, 1.0, np.inf)
         todo = np.flatnonzero(out.peak)
-        for _ in range(_RESEARCHES):
+        for _ in range(MOST_SEARCHES):
 
             def damage_at(rows: np.ndarray, at: np.ndarray, sites: np.ndarray = todo) -> np.ndarray:
                 scaled = units[sites[rows]] * at[:, None, None]
-                return self.damage_on(scaled, planes[sites[rows]], exact, room)
+                return self.damage_on(scaled, planes[sites[rows]], exact, workspace)
 
             factor[todo] = factor_for_damage(damage_at, factor[todo], target, self.exact.steepness)
             todo = todo[np.isfinite(factor[todo]) & (factor[todo] > 0)]
-            again = self.searched(units[todo] * factor[todo, None, None], exact, room)
+            again = self.searched(units[todo] * factor[todo, None, None], exact, workspace)
             planes[todo] = again.planes
-            todo = todo[again.damage > target * (1.0002 if exact else 1.005)]
+            todo = todo[again.damage > target * (EXACT_OVERSHOOT if exact else OVERSHOOT)]
         return factor
 
     @cached_property
     def _maps(self) -> StateMaps:
-        return StateMaps(self.played, self._task.blocks)
+        return StateMaps(self.played, self._assessment.blocks)
 
     def described(self, axes: np.ndarray, units: np.ndarray, out: Results) -> Fields:
         """The maps that go beside the damage."""
         fields = {"plane_normal": in_global_axes(out.planes[:, :3], axes), "_shares": out.shares}
         fields |= self._maps.stress(units, out.peak_sample)
-        if self.analysis.method != "stress-life":
+        if self.recipe.yields:
             fields |= self._maps.yielding(self.fast, units, out.peak_sample)
         return fields
 
@@ -145,43 +178,43 @@ class CriticalPlane(LifeSolver):
     def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
         parts: dict[int, Fields] = {}
         _ = (
-            self._task,
-            self.effort(exact),
-            self.effort(False),
+            self._assessment,
+            self.strategy(exact),
+            self.strategy(False),
             brief or self._maps,
         )  # made before the threads start
 
         def work(slices: Iterator[slice]) -> None:
-            room = room_for(self.layout, self.effort(exact))
+            workspace = workspace_for(self.layout, self.strategy(exact))
             for rows in slices:
                 axes, units = self.own_axes(stresses.subset(rows))
-                out = self.searched(units, exact, room)
+                out = self.searched(units, exact, workspace)
                 fields = {"damage": out.damage, "_peak": np.abs(out.peak)}
                 fields["stress_min"], fields["stress_max"] = out.extremes.T
                 if not brief:
                     fields |= self.described(axes, units, out)
                     if self.analysis.allowed_damage is not None:
-                        fields["load_factor"] = self.load_factors(units, out, exact, room)
+                        fields["load_factor"] = self.load_factors(units, out, exact, workspace)
                 parts[rows.start] = fields
 
         in_threads(len(stresses), self.slice_size(exact), work, tick)
         ordered = [parts[start] for start in sorted(parts)]
         return {name: np.concatenate([part[name] for part in ordered]) for name in ordered[0]}
 
-    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[str]:
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         return super().review(stresses, fields, worst) + yield_warnings(fields, worst)
 
     def on_plane(self, site: Stresses) -> PlaneCount:
         """The exact count on the critical plane of one site."""
         axes, units = self.own_axes(site)
-        room = room_for(self.layout, self.effort(True))
-        out = self.on_planes(units, self.searched(units, True, room).planes, True, room)
-        return plane_count(self.task(True), self.layout, room, out, axes[0])
+        workspace = workspace_for(self.layout, self.strategy(True))
+        out = self.on_planes(units, self.searched(units, True, workspace).planes, True, workspace)
+        return plane_count(self.assessment(True), self.layout, workspace, out, axes[0])
 
     def on_given_plane(self, site: Stresses, normal: np.ndarray) -> PlaneCount:
         """The exact count of one site on the plane of this normal."""
         across = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
         plane = np.r_[normal, across / np.linalg.norm(across)][None]
-        room = room_for(self.layout, self.effort(False))
-        out = self.on_planes(site.tensors() * self.played.peaks[:, None], plane, True, room)
-        return plane_count(self.task(True), self.layout, room, out, np.eye(3))
+        workspace = workspace_for(self.layout, self.strategy(False))
+        out = self.on_planes(site.tensors() * self.played.peaks[:, None], plane, True, workspace)
+        return plane_count(self.assessment(True), self.layout, workspace, out, np.eye(3))

@@ -6,11 +6,12 @@ import numpy as np
 
 from lifemap.analysis.counting import trace_for
 from lifemap_kernels.counting.rainflow import Timeline, allocate
-from lifemap_kernels.planes.life.climb import Efforts, Searcher
-from lifemap_kernels.planes.life.damage import Counter
+from lifemap_kernels.planes.life.climb import SearchWorkspace
+from lifemap_kernels.planes.life.damage import PlaneCounter
 from lifemap_kernels.planes.life.local_path import Memory
-from lifemap_kernels.planes.life.nodes import Results, Room
+from lifemap_kernels.planes.life.nodes import Results, Workspace
 from lifemap_kernels.planes.life.path import Path
+from lifemap_kernels.planes.life.tuning import Strategy
 from lifemap_kernels.stress.signal import aligned
 from lifemap_kernels.stress.superposition import BLOCK
 
@@ -54,9 +55,9 @@ def _path(rows: int, timeline: Timeline) -> Path:
     return Path(aligned(rows * width, np.float64).reshape(rows, width), own)
 
 
-def room_for(layout: Layout, efforts: Efforts) -> Room:
-    """Room for these efforts, and for any lesser ones."""
-    effort = efforts.sparse
+def workspace_for(layout: Layout, strategy: Strategy) -> Workspace:
+    """Room for this search, and for any lesser one."""
+    settings = strategy.sparse
     elastic = _path(6, layout.elastic)
     counted = _path(12, layout.counted) if len(layout.plays) else elastic
     samples = counted.tensors.shape[1]
@@ -64,20 +65,20 @@ def room_for(layout: Layout, efforts: Efforts) -> Room:
     signal, companion = (aligned(samples, np.float64) for _ in range(2))
     stresses, strains = np.zeros((2, len(branches.load), 2))
     words = np.zeros(samples // 8, np.uint64)
-    searcher = Searcher(
-        Counter(signal, companion, stresses, strains, branches, scratch, trace_for(branches)),
+    search = SearchWorkspace(
+        PlaneCounter(signal, companion, stresses, strains, branches, scratch, trace_for(branches)),
         _path(len(counted.tensors), layout.counted),
         words.view(np.uint8),
         words,
         np.empty(max(samples, 128), np.uint32),
-        np.empty(2 * len(effort.grid) + _PROBES),
-        np.empty((effort.starts + effort.lowerings, 7)),
-        np.empty((effort.lowerings, 7)),
+        np.empty(2 * len(settings.grid) + _PROBES),
+        np.empty((settings.starts + settings.lowered_cutoffs, 7)),
+        np.empty((settings.lowered_cutoffs, 7)),
         np.empty((5, 3)),
     )
     depth = 2 * int((layout.elastic.stop - layout.elastic.start)[layout.plays[:, 0]].sum())
     memory = Memory(np.empty(depth), *(np.empty((depth, 6)) for _ in range(4)))
-    return Room(aligned(6 * BLOCK, np.float64), elastic, counted, memory, searcher)
+    return Workspace(aligned(6 * BLOCK, np.float64), elastic, counted, memory, search)
 
 
 def results_for(nodes: int, events: int) -> Results:

@@ -13,10 +13,10 @@ from lifemap.readers.options import ReadOptions
 from lifemap.readers.raw import ElementStress
 from lifemap.readers.results.abaqus.at_elements import element_stresses, uneven
 from lifemap.readers.results.abaqus.at_nodes import model_at_nodes
-from lifemap.readers.results.abaqus.inp.deck import load_deck
 from lifemap.readers.results.abaqus.matching import Matcher
+from lifemap.readers.results.abaqus.mesh.deck import load_deck
+from lifemap.readers.results.abaqus.mesh.structure import Structure, structure_of
 from lifemap.readers.results.abaqus.rows import Frame, Position, case_titles
-from lifemap.readers.results.abaqus.structure import Structure, structure_of
 from lifemap.readers.results.formats import read_mesh
 
 

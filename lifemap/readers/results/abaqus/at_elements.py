@@ -12,15 +12,15 @@ from lifemap.readers.nodal import gauss_points
 from lifemap.readers.nodal.extrapolation import node_coordinates
 from lifemap.readers.raw import ElementStress
 from lifemap.readers.results.abaqus.directions import centre, local_axes
-from lifemap.readers.results.abaqus.elements import (
+from lifemap.readers.results.abaqus.matching import Located, Matcher
+from lifemap.readers.results.abaqus.mesh.elements import (
     ElementType,
     Family,
     fits_points,
     has_unsure_points,
 )
-from lifemap.readers.results.abaqus.matching import Located, Matcher
+from lifemap.readers.results.abaqus.mesh.structure import Structure
 from lifemap.readers.results.abaqus.rows import SAME_VALUE, Frame, Position
-from lifemap.readers.results.abaqus.structure import Structure
 
 
 class _Block(NamedTuple):

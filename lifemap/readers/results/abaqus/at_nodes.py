@@ -12,8 +12,8 @@ from lifemap.readers.nodal.extrapolation import node_coordinates
 from lifemap.readers.nodal.sites import FEATURE_ANGLE
 from lifemap.readers.results.abaqus.at_elements import uneven
 from lifemap.readers.results.abaqus.directions import local_axes
-from lifemap.readers.results.abaqus.elements import ON_SURFACE, Family
 from lifemap.readers.results.abaqus.matching import Located, Matcher
+from lifemap.readers.results.abaqus.mesh.elements import ON_SURFACE, Family
 from lifemap.readers.results.abaqus.rows import Frame, Position, case_titles
 
 

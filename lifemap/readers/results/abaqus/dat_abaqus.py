@@ -10,9 +10,9 @@ from lifemap.data.model import Model
 from lifemap.errors import InputError, listing
 from lifemap.readers.options import ReadOptions
 from lifemap.readers.results.abaqus.assemble import assemble, checked_matcher, mesh_for
-from lifemap.readers.results.abaqus.elements import Family, element_type
 from lifemap.readers.results.abaqus.matching import Matcher
-from lifemap.readers.results.abaqus.numbering import Numbering, numbers_of
+from lifemap.readers.results.abaqus.mesh.elements import Family, element_type
+from lifemap.readers.results.abaqus.mesh.numbering import Numbering, numbers_of
 from lifemap.readers.results.abaqus.printed import Printout, rows_of
 from lifemap.readers.results.abaqus.rows import (
     NAMES,

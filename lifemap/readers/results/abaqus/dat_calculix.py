@@ -11,12 +11,12 @@ from lifemap.data.model import Model
 from lifemap.errors import InputError
 from lifemap.readers.options import ReadOptions
 from lifemap.readers.results.abaqus.assemble import assemble, checked_matcher, mesh_for
-from lifemap.readers.results.abaqus.elements import ON_SURFACE
 from lifemap.readers.results.abaqus.matching import Matcher
-from lifemap.readers.results.abaqus.numbers import labels, real
+from lifemap.readers.results.abaqus.mesh.elements import ON_SURFACE
+from lifemap.readers.results.abaqus.mesh.numbers import labels, real
+from lifemap.readers.results.abaqus.mesh.structure import Step
 from lifemap.readers.results.abaqus.printed import Printout
 from lifemap.readers.results.abaqus.rows import PRINTED_ORDER, Frame, Position, Rows, tensors
-from lifemap.readers.results.abaqus.structure import Step
 
 HEADING = re.compile(
     r"stresses \(elem, integ\.pnt\.,sxx,syy,szz,sxy,sxz,syz\) for set (\S+) +and time +(\S+)[^\n]*"

@@ -9,11 +9,11 @@ from lifemap.data.cells import SHAPES
 from lifemap.errors import InputError
 from lifemap.readers.nodal import frames
 from lifemap.readers.nodal.extrapolation import node_coordinates
-from lifemap.readers.results.abaqus.elements import ON_SURFACE, ElementType
-from lifemap.readers.results.abaqus.inp.geometry import proper, turn
-from lifemap.readers.results.abaqus.inp.sections import Orientation
-from lifemap.readers.results.abaqus.numbers import reals
-from lifemap.readers.results.abaqus.structure import Structure
+from lifemap.readers.results.abaqus.mesh.elements import ON_SURFACE, ElementType
+from lifemap.readers.results.abaqus.mesh.geometry import proper, turn
+from lifemap.readers.results.abaqus.mesh.numbers import reals
+from lifemap.readers.results.abaqus.mesh.sections import Orientation
+from lifemap.readers.results.abaqus.mesh.structure import Structure
 
 _ALONG_NORMAL = np.cos(np.radians(0.1))
 """A direction within 0.1 degrees of a shell's normal is not projected onto the shell."""

@@ -12,10 +12,10 @@ from lifemap.readers.options import ReadOptions
 from lifemap.readers.results.abaqus.assemble import assemble, checked_matcher, deck_beside
 from lifemap.readers.results.abaqus.fil_mesh import adopt_deck, read_structure
 from lifemap.readers.results.abaqus.fil_records import Records
-from lifemap.readers.results.abaqus.inp.deck import load_deck
-from lifemap.readers.results.abaqus.inp.geometry import proper
+from lifemap.readers.results.abaqus.mesh.deck import load_deck
+from lifemap.readers.results.abaqus.mesh.geometry import proper
+from lifemap.readers.results.abaqus.mesh.structure import Structure
 from lifemap.readers.results.abaqus.rows import PRINTED_ORDER, Frame, Position, Rows, tensors
-from lifemap.readers.results.abaqus.structure import Structure
 
 _POINT, _STRESS, _DIRECTIONS, _MODE, _INCREMENT = 1, 11, 85, 1980, 2000
 _INELASTIC = {22: "PE", 73: "PEEQ"}

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from lifemap.errors import InputError
-from lifemap.readers.results.abaqus.elements import Family, element_type, outline
 from lifemap.readers.results.abaqus.fil_records import Records, text
-from lifemap.readers.results.abaqus.inp.sets import label_materials
-from lifemap.readers.results.abaqus.numbering import numbers_of
-from lifemap.readers.results.abaqus.numbers import is_label, labels
-from lifemap.readers.results.abaqus.structure import ElementBlock, Structure, build_structure
+from lifemap.readers.results.abaqus.mesh.elements import Family, element_type, outline
+from lifemap.readers.results.abaqus.mesh.numbering import numbers_of
+from lifemap.readers.results.abaqus.mesh.numbers import is_label, labels
+from lifemap.readers.results.abaqus.mesh.sets import label_materials
+from lifemap.readers.results.abaqus.mesh.structure import ElementBlock, Structure, build_structure
 
 _ELEMENT, _MORE_NODES, _NODE, _LONG_NAME, _SUBSTRUCTURE = 1900, 1990, 1901, 1940, 1910
 _NODE_SET, _ELEMENT_SET = 1931, 1933

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap.errors import InputError, listing
-from lifemap.readers.results.abaqus.elements import ElementType, Family
-from lifemap.readers.results.abaqus.numbering import Numbering, instances_of, keys, numbers_of
+from lifemap.readers.results.abaqus.mesh.elements import ElementType, Family
+from lifemap.readers.results.abaqus.mesh.numbering import Numbering, instances_of, keys, numbers_of
+from lifemap.readers.results.abaqus.mesh.structure import Structure
 from lifemap.readers.results.abaqus.rows import NAMES, PRINTED_ORDER, SNEG, SPOS, Position, Rows
-from lifemap.readers.results.abaqus.structure import Structure
 
 _NEEDED = {Family.SOLID: PRINTED_ORDER, Family.PLANE_STRAIN: PRINTED_ORDER[:4]}
 _IN_PLANE = ("S11", "S22", "S12")

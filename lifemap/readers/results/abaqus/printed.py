@@ -7,7 +7,7 @@ import numpy as np
 
 from lifemap.base.text import read_text
 from lifemap.errors import InputError
-from lifemap.readers.results.abaqus.numbers import labels, plain_table, real
+from lifemap.readers.results.abaqus.mesh.numbers import labels, plain_table, real
 from lifemap.readers.results.abaqus.rows import Position, Rows
 
 NO_VALUE = "NoValue"

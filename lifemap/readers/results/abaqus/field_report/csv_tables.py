@@ -10,7 +10,7 @@ import numpy as np
 
 from lifemap.errors import InputError
 from lifemap.readers.results.abaqus.field_report.frames import Report, component, section_point
-from lifemap.readers.results.abaqus.numbers import real
+from lifemap.readers.results.abaqus.mesh.numbers import real
 from lifemap.readers.results.abaqus.printed import NO_VALUE, Printout, rows_of
 from lifemap.readers.results.abaqus.rows import NAMES, tensors
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import PureWindowsPath
 
+from lifemap.readers.results.abaqus.mesh.structure import Step
 from lifemap.readers.results.abaqus.rows import INNER, NAMES, SNEG, SPOS, Frame, Rows
-from lifemap.readers.results.abaqus.structure import Step
 
 Source = tuple[str, str, str]
 """The output database, the step and the frame, as the report names them."""

@@ -1,18 +1,26 @@
-"""The curve from load to local strain, and its fit ε = P/C1 + (P/C2)^(1/d)."""
+"""What strain-life adds to an explanation: load to local strain, and ε = P/C1 + (P/C2)^(1/d)."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifemap.data.chart import Axis, Chart, Layer, Level, Line, Role
-from lifemap.explanation.local import MICRO
+from lifemap.explanation.evidence import Evidence
 from lifemap.explanation.spot import Spot
 from lifemap.explanation.wording import number
+from lifemap.methods.shared import equivalent
+from lifemap.methods.shared.life.charts import MICRO
 from lifemap.methods.shared.life.solver import LifeSolver, local_responses
 from lifemap_kernels.notch.rules import Notch, elastic_stress
 
 _OFFSET = 0.002
 """The plastic strain up to which the curve is followed, however small the load."""
+
+
+def evidence(spot: Spot) -> Evidence:
+    return replace(equivalent.evidence(spot), appendix=partial(calibration, spot))
 
 
 class Fit(NamedTuple):
@@ -39,9 +47,12 @@ def fitted(load: np.ndarray, strain: np.ndarray, c1: float) -> Fit:
 def calibration(spot: Spot, case: int) -> tuple[Chart, dict[str, Any]] | None:
     """The chart and its constants for one case's load, if that strains the spot."""
     solver, driver = spot.solver, spot.drivers[case]
-    if not isinstance(solver, LifeSolver) or solver.analysis.method != "strain-life":
-        return None
-    method, own, alone = spot.method, solver.analysis.notch, solver.loading.cases == 1
+    assert isinstance(solver, LifeSolver)
+    method, own, alone = (
+        solver.method_at(spot.stresses),
+        solver.analysis.notch,
+        solver.loading.cases == 1,
+    )
     stress = solver.reduction.of(spot.tensors[[case]])[0, 0]
     per_load = method.factor * abs(stress / driver.per_factor)
     peak = solver.loading.peaks[case] * abs(driver.per_factor)
@@ -78,9 +89,10 @@ def calibration(spot: Spot, case: int) -> tuple[Chart, dict[str, Any]] | None:
         | {f"strain_{name.replace('-', '_')}": strain for name, strain in strains.items()}
         | {"strain_fit": fit.strain(load)},
     )
-    return chart, {
+    constants = {
         "load": driver.name,
         **fit._asdict(),
         "largest_load": top,
         "largest_error": error,
     }
+    return chart, {"load_strain": constants}

@@ -9,9 +9,9 @@ import numpy as np
 from lifemap.data.cells import SHAPES, TYPE_NUMBERS
 from lifemap.data.mesh import Mesh
 from lifemap.errors import InputError
-from lifemap.readers.results.abaqus.elements import ElementType, Family, element_type
-from lifemap.readers.results.abaqus.inp.sections import Section
-from lifemap.readers.results.abaqus.numbering import Numbering, instances_of, keys, numbers_of
+from lifemap.readers.results.abaqus.mesh.elements import ElementType, Family, element_type
+from lifemap.readers.results.abaqus.mesh.numbering import Numbering, instances_of, keys, numbers_of
+from lifemap.readers.results.abaqus.mesh.sections import Section
 
 _FURTHEST = 1e100
 """Squares of coordinates must not overflow."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.readers.results.abaqus.inp.keywords import Keyword
-from lifemap.readers.results.abaqus.numbers import is_label
+from lifemap.readers.results.abaqus.mesh.keywords import Keyword
+from lifemap.readers.results.abaqus.mesh.numbers import is_label
 
 SECTION_KEYWORDS = {"SOLIDSECTION", "SHELLSECTION", "SHELLGENERALSECTION", "MEMBRANESECTION"}
 

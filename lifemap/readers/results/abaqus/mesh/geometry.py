@@ -4,10 +4,10 @@ import numpy as np
 
 from lifemap.errors import InputError
 from lifemap.readers.nodal import frames
-from lifemap.readers.results.abaqus.elements import ElementType
-from lifemap.readers.results.abaqus.inp.keywords import Keyword
-from lifemap.readers.results.abaqus.inp.sections import Placement
-from lifemap.readers.results.abaqus.numbers import label, labels, plain_table, reals
+from lifemap.readers.results.abaqus.mesh.elements import ElementType
+from lifemap.readers.results.abaqus.mesh.keywords import Keyword
+from lifemap.readers.results.abaqus.mesh.numbers import label, labels, plain_table, reals
+from lifemap.readers.results.abaqus.mesh.sections import Placement
 
 
 def proper(axes: np.ndarray, complaint: str) -> np.ndarray:

@@ -9,19 +9,24 @@ import numpy as np
 
 from lifemap.data.mesh import Mesh
 from lifemap.errors import InputError, suggestion
-from lifemap.readers.results.abaqus.elements import ElementType, element_type, outline
-from lifemap.readers.results.abaqus.inp import geometry
-from lifemap.readers.results.abaqus.inp.keywords import Keyword, KeywordReader
-from lifemap.readers.results.abaqus.inp.sections import (
+from lifemap.readers.results.abaqus.mesh import geometry
+from lifemap.readers.results.abaqus.mesh.elements import ElementType, element_type, outline
+from lifemap.readers.results.abaqus.mesh.keywords import Keyword, KeywordReader
+from lifemap.readers.results.abaqus.mesh.numbering import keys
+from lifemap.readers.results.abaqus.mesh.numbers import label
+from lifemap.readers.results.abaqus.mesh.sections import (
     SECTION_KEYWORDS,
     Orientation,
     Placement,
     read_section,
 )
-from lifemap.readers.results.abaqus.inp.sets import Sets
-from lifemap.readers.results.abaqus.numbering import keys
-from lifemap.readers.results.abaqus.numbers import label
-from lifemap.readers.results.abaqus.structure import ElementBlock, Step, Structure, build_structure
+from lifemap.readers.results.abaqus.mesh.sets import Sets
+from lifemap.readers.results.abaqus.mesh.structure import (
+    ElementBlock,
+    Step,
+    Structure,
+    build_structure,
+)
 from lifemap.readers.validation import NOT_ELASTIC
 
 MOST_NODES = 50_000_000

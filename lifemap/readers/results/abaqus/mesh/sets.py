@@ -3,16 +3,16 @@
 import numpy as np
 
 from lifemap.errors import InputError, listing
-from lifemap.readers.results.abaqus.inp.keywords import Keyword
-from lifemap.readers.results.abaqus.numbering import Numbering, keys
-from lifemap.readers.results.abaqus.numbers import (
+from lifemap.readers.results.abaqus.mesh.keywords import Keyword
+from lifemap.readers.results.abaqus.mesh.numbering import Numbering, keys
+from lifemap.readers.results.abaqus.mesh.numbers import (
     LARGEST_LABEL,
     is_label,
     label,
     labels,
     plain_table,
 )
-from lifemap.readers.results.abaqus.structure import Structure
+from lifemap.readers.results.abaqus.mesh.structure import Structure
 
 
 class Sets:

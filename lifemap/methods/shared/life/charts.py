@@ -111,3 +111,7 @@ def life_curve(
 def _key(label: str) -> str:
     known = {SWT: "swt", STRAIN_AMPLITUDE: "strain_amplitude", STRESS_AMPLITUDE: "stress_amplitude"}
     return known.get(label, "damage_parameter")
+
+
+def cut_off(method: Method) -> list[Layer]:
+    return [Level(1 / method.cutoff, "cut-off", upright=True)] if method.cutoff else []

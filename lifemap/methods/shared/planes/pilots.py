@@ -7,9 +7,7 @@ show. So they find the many cycles that add up; rare large ones are picked out a
 import numpy as np
 
 from lifemap.analysis.loading import Loading
-
-_REPEATS_POWER = 0.25
-"""On a life curve of slope 8, repeats count like their fourth root in variance."""
+from lifemap_kernels.planes.life.tuning import PILOT_DEFLATION, REPEATS_POWER
 
 
 def load_modes(loading: Loading) -> np.ndarray:
@@ -20,12 +18,12 @@ def load_modes(loading: Loading) -> np.ndarray:
         changes = scaled - scaled.mean(axis=1, keepdims=True), np.diff(scaled)
         for total, change in zip(covariance, changes, strict=True):
             products = np.einsum("it,jt->ij", change, change)
-            total[np.ix_(event.cases, event.cases)] += event.repeats**_REPEATS_POWER * products
+            total[np.ix_(event.cases, event.cases)] += event.repeats**REPEATS_POWER * products
     values, vectors = np.linalg.eigh(covariance)
     return np.sqrt(values.clip(0))[..., None] * vectors.swapaxes(1, 2)
 
 
-def seed_planes(
+def pilot_planes(
     units: np.ndarray, modes: np.ndarray, grid: np.ndarray, shear: bool, count: int
 ) -> np.ndarray:
     """[n, count, 6] planes of the grid for [n, cases, 6] tensors, by pivoted Cholesky steps."""
@@ -35,12 +33,12 @@ def seed_planes(
     roots = modes @ units[:, None]
     roots /= np.sqrt(np.square(roots).sum(axis=(2, 3), keepdims=True)).clip(1e-150)
     covariance = (roots.swapaxes(2, 3) @ roots).sum(axis=1)
-    seeds = np.empty((len(units), count, 6))
-    for seed in range(count):
+    pilots = np.empty((len(units), count, 6))
+    for pilot in range(count):
         variance = np.einsum("ngk,gk->ng", weights @ covariance, weights)
         best = np.round(variance, 9).argmax(axis=1)  # so that rounding does not settle ties
-        seeds[:, seed] = grid[best]
+        pilots[:, pilot] = grid[best]
         shown = np.einsum("nij,nj->ni", covariance, weights[best])
         size = variance.max(axis=1).clip(1e-12)[:, None, None]
-        covariance -= 0.9 * shown[:, :, None] * shown[:, None] / size
-    return seeds
+        covariance -= PILOT_DEFLATION * shown[:, :, None] * shown[:, None] / size
+    return pilots

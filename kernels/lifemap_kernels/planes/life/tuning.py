@@ -1,0 +1,141 @@
+"""Every tuning constant of the search for the plane of most damage, with its reason.
+
+They trade time against the chance of missing the worst plane, and none enters the damage on a given
+plane. The values were found by trial: scripts/bench_critical_plane.py measures both sides. A score
+is ln(damage), so a margin of 0.2 is about 20% in damage. Angles are in radians.
+"""
+
+from math import radians
+from typing import NamedTuple
+
+import numpy as np
+
+from lifemap_kernels.planes.life.damage import Parameter
+
+SHORT_HISTORY = 400
+"""Up to this many samples, picking out the ones that matter does not pay."""
+VERY_SHORT_HISTORY = 64
+"""Up to this many, a count is so cheap that the shear criteria can have the finer grid too."""
+FEW_SAMPLES = 230
+"""Where fewer samples carry the damage, its peaks are sharp, so a finer grid takes over."""
+
+REPEATS_POWER = 0.25
+"""In choosing pilot planes: on a life curve of slope 8, repeats count like their fourth root."""
+PILOT_DEFLATION = 0.9
+"""The share of a pilot plane's variance that the next one ignores, so as to show other cycles."""
+COMPANION_GATE = 0.6
+"""Reversals of the normal stress or strain are kept from this share of its range: the large ones
+set a shear cycle's damage, and keeping all would keep the whole history."""
+
+LOWERED_CUTOFFS = (0.05, 0.3, 0.65)
+"""Shares of the cut-off. Each shows peaks that pass the true one between the planes of a grid."""
+LOWERED_CUTOFF_GAIN = 0.5
+"""What lowering the cut-off must add to the score to be worth a climb."""
+FAR_BELOW_CUTOFF = 0.005
+"""A plane whose worst cycle has this share of the cut-off's damage is not refined: it has none."""
+
+LEAST_GAIN = 1e-10
+"""A plane must gain this much to replace another, so that rounding does not settle ties."""
+LONGEST_MOVE = 2.0
+"""Steps by which one round of a climb may move: further out, its fitted quadratic means little."""
+MOST_ROUNDS = 40
+"""Of one climb. It ends a walk along a ridge, on which the step never shrinks."""
+MOST_RECOUNTS = 4
+"""Full counts of one finalist. Each adds the samples that matter on its new plane."""
+
+HOT_SPOT_SLACK = 0.15
+"""Nodes this near the worst get the dense search, since the usual one falls up to 12% short."""
+MOST_SEARCHES = 6
+"""For a load factor: the critical plane moves with the load, so it is sought again."""
+OVERSHOOT, EXACT_OVERSHOOT = 1.005, 1.0002
+"""That ends when no plane passes the allowed damage by more than the search's own error."""
+
+MOHR_STEPS = 8
+"""Under proportional loads, per quarter of a Mohr's circle, whose damage has few, broad peaks."""
+MOHR_TOLERANCE, EXACT_MOHR_TOLERANCE = radians(0.5), radians(0.001)
+"""To which such a peak is found, for the map and for hot spots. Damage is level at a peak."""
+OTHER_CIRCLE_GAIN = 1e-4
+"""A later circle must gain this much, so that equal circles always give the same plane."""
+
+
+class SearchSettings(NamedTuple):
+    """How hard a search looks. The defaults serve the normal stress under one long history."""
+
+    angles: int
+    """How many are varied: the tilt along the shear, that across it, and the shear's direction."""
+    grid_steps: int = 4
+    """To a right angle. The peaks of a long history are broad, so a coarse grid finds them."""
+    pilots: int = 2
+    """The planes whose full counts choose the samples for the grid. With none, all count."""
+    pilot_share: float = 0.9
+    """Of a pilot plane's damage, to be kept: enough to rank planes, and few samples."""
+    outliers: int = 55
+    """About how many of the farthest excursions join them, since pilot planes can miss those."""
+    starts: int = 4
+    """The planes of the grid to climb from, since its best need not lie under the highest peak."""
+    lowered_cutoffs: int = 1
+    """How many of `LOWERED_CUTOFFS` may each give one more start."""
+    peak_bonus: float = 1.0
+    """Added to the score of a plane that tops its neighbours, to spread the starts over peaks."""
+    start_margin: float = 2.0
+    """By how much a start may trail the grid's best: what a peak can gain between its planes."""
+    step: float = 0.0
+    """A climb's first: half the grid's spacing."""
+    middle_step: float = 0.0
+    """Where the climb on the pilots' samples ends, and the finalists' begins."""
+    last_step: float = radians(1)
+    """Where that ends. A quadratic fitted at this step misses a smooth peak by next to nothing."""
+    shrink: float = 1 / 3
+    """Of the step in each round: fast where damage is smooth."""
+    margin: float = 0.2
+    """By how much a finalist may trail the best: what the samples left out may add."""
+    final_share: float = 0.98
+    """Of a finalist's damage, to choose the samples that it climbs on. With 1, all count."""
+    trusted_gain: float = 0.05
+    """A finalist that gains more on its samples has moved far, and is counted in full again."""
+    gate_safety: float = 0.001
+    """For `plane_damage`. Ranking planes can drop more small cycles than a result can."""
+    grid: np.ndarray = np.zeros((0, 6))
+    """[planes, 6] normals and shear directions."""
+    neighbours: np.ndarray = np.zeros((0, 0), np.int64)
+    """[planes, k] a plane of the grid is a peak if it tops these."""
+
+
+class Strategy(NamedTuple):
+    usual: SearchSettings
+    sparse: SearchSettings
+    """Takes over if under `few_samples` matter."""
+    few_samples: int
+
+
+def usual_settings(parameter: int, samples: int, events: int, exact: bool) -> SearchSettings:
+    """For a counted parameter and a history; `exact` is for hot spots. The grid is left empty."""
+    shear, short = parameter >= Parameter.FATEMI_SOCIE, samples <= SHORT_HISTORY
+    steps = 4
+    if exact:  # a grid of three angles grows with the cube of its steps
+        steps = 8 if shear else 16
+    elif short:
+        steps = 6 if shear and samples > VERY_SHORT_HISTORY else 8
+    found = SearchSettings(2 + shear, steps, step=radians(45 / steps))
+    found = found._replace(middle_step=radians(20 / steps))
+    # Damage jumps from plane to plane where a companion changes its cycle, or where a much
+    # repeated event takes its mean stress from another reversal. That needs more, slower climbs.
+    if parameter != Parameter.NORMAL_STRESS or events > 1 or short or exact:
+        found = found._replace(pilots=3, starts=8, lowered_cutoffs=3, final_share=1.0)
+        found = found._replace(last_step=radians(0.5), shrink=0.5)
+    if short or exact:  # counts are cheap or few, so every sample and more peaks are kept
+        found = found._replace(pilots=0, peak_bonus=2.0, start_margin=4.0, margin=0.3)
+        found = found._replace(gate_safety=1.0, last_step=radians(0.2))
+    if exact:
+        found = found._replace(starts=16, last_step=radians(0.005))
+    if parameter == Parameter.BROWN_MILLER:  # a range jumps more than a peak does
+        found = found._replace(starts=2 * found.starts + 8 * short, peak_bonus=0.2)
+        found = found._replace(margin=0.3 if short else 0.6)
+    if exact and shear and not short:  # the dense grid on every sample would take minutes
+        found = found._replace(pilots=6, pilot_share=0.99, outliers=400)
+    return found
+
+
+def sparse_settings(usual: SearchSettings) -> SearchSettings:
+    """A grid half as fine again, for where `FEW_SAMPLES` make counting cheap."""
+    return usual._replace(grid_steps=6, step=radians(7.5), middle_step=radians(3.3))

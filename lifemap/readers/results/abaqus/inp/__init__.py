@@ -1,1 +1,0 @@
-"""The input deck of Abaqus and CalculiX: its keywords, geometry, sets and sections."""

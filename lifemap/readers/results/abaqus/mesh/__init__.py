@@ -1,0 +1,1 @@
+"""The mesh of an Abaqus or CalculiX model: its deck, element types, numbering and sections."""

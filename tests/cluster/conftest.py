@@ -1,0 +1,1 @@
+from tests.batch.conftest import project  # noqa: F401
