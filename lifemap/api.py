@@ -14,13 +14,14 @@ from lifemap.analysis.summary import summarise
 from lifemap.analysis.surface import FreeSurface
 from lifemap.analysis.threads import Tick, no_tick
 from lifemap.base.digests import Digests
+from lifemap.checks import examine
 from lifemap.data import life_map
 from lifemap.data.history import History
 from lifemap.data.model import Model
 from lifemap.errors import InputError
 from lifemap.job.tables import Job, Source
-from lifemap.readers import read
 from lifemap.readers.loads import read_history
+from lifemap.readers.results.dispatch import read_with_frames
 
 
 class LifeMap(life_map.LifeMap):
@@ -70,6 +71,7 @@ class Prepared:
             return self.life_map(outcome, inputs.result())
 
     def life_map(self, outcome: Outcome, inputs: list[dict[str, str]]) -> LifeMap:
+        outcome.warnings += examine(self.plan, outcome)
         return LifeMap(self.plan.model.mesh, outcome.arrays, summarise(self.plan, outcome, inputs))
 
 
@@ -107,7 +109,7 @@ def named_cases(job: Job) -> tuple[str, ...] | None:
 
 def read_cases(source: Source, cases: Iterable[str] | None) -> Model:
     files = source.file[0] if len(source.file) == 1 else list(source.file)
-    return read(files, mesh=source.mesh, cases=cases, shear_order=source.shear_order)
+    return read_with_frames(files, source.mesh, cases, source.shear_order)
 
 
 @contextmanager

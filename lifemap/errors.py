@@ -1,4 +1,4 @@
-"""The error that bad input raises."""
+"""The errors that lifemap raises, and words for their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -9,6 +9,19 @@ class InputError(ValueError):
 
     The command line prints it without a traceback and exits with status 2.
     """
+
+
+class NoMemory(InputError, MemoryError):
+    """An input is too large for this machine. The command line exits with status 3."""
+
+
+def fault(error: BaseException) -> str:
+    """One line on a fault of the program or the machine; empty if the input is to blame."""
+    if isinstance(error, MemoryError):
+        return str(error) if isinstance(error, NoMemory) else "There is not enough memory for this."
+    if isinstance(error, InputError):
+        return ""
+    return f"lifemap failed ({type(error).__name__}: {' '.join(str(error).split())[:300]})."
 
 
 def listing(names: Iterable[object], most: int = 20) -> str:

@@ -19,8 +19,8 @@ UV = [sys.executable, "-m", "uv", "--quiet"]
 PYTHONS = ("3.11", "3.12", "3.13")
 SYSTEMS = {
     "Windows": "x86_64-pc-windows-msvc",
-    "macOS, Apple silicon": "aarch64-apple-darwin",
-    "macOS, Intel": "x86_64-apple-darwin",
+    "macOS 14, Apple silicon": "aarch64-apple-darwin",
+    "macOS 14, Intel": "x86_64-apple-darwin",
     "Linux, glibc 2.28 (RHEL 8)": "x86_64-manylinux_2_28",
     "Linux on ARM, glibc 2.28": "aarch64-manylinux_2_28",
 }
@@ -68,5 +68,6 @@ def lowest_bounds_run(folder: Path) -> bool:
 
 
 if __name__ == "__main__":
+    os.environ["MACOSX_DEPLOYMENT_TARGET"] = "14.0"  # netCDF4's earliest on Apple silicon
     with tempfile.TemporaryDirectory() as scratch:
         sys.exit(not (wheels_exist() & lowest_bounds_run(Path(scratch))))

@@ -82,3 +82,22 @@ def spread_samples(loading: Loading, timeline: Timeline, most: int = 32) -> np.n
         away = state - state[chosen[-1]]
         distance = np.minimum(distance, np.einsum("ij,ij->i", away, away))
     return np.concatenate(places)[chosen].astype(np.int64)
+
+
+def loads_at(loading: Loading, timeline: Timeline, samples: np.ndarray) -> np.ndarray:
+    """[samples, cases] the factors at these places on a timeline."""
+    loads = np.zeros((len(samples), loading.cases))
+    events = np.searchsorted(timeline.stop, samples, side="right")
+    for index in np.unique(events):
+        event, rows = loading.events[index], np.flatnonzero(events == index)
+        loads[np.ix_(rows, event.cases)] = event.factors[:, samples[rows] - timeline.start[index]].T
+    return loads
+
+
+def extreme_loads(loading: Loading, most: int) -> np.ndarray:
+    """[states, cases] a few load states that lie far out, the farthest first."""
+    if loading.proportional is not None:
+        weights, signal = loading.proportional
+        return np.outer(max(signal.min(), signal.max(), key=abs), weights)
+    timeline = timeline_of(loading, True)
+    return loads_at(loading, timeline, spread_samples(loading, timeline, most))

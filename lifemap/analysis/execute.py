@@ -1,14 +1,15 @@
 """Running a plan: solve each region, keep each node's worst, and make the hot spots exact."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from lifemap.analysis.hotspots import find_hotspots
+from lifemap.analysis.hotspots import MOST, failing_regions, find_hotspots
 from lifemap.analysis.plan import Plan
 from lifemap.analysis.plausibility import doubts
-from lifemap.analysis.ranking import FACTORS, rank_of, status_of, written
+from lifemap.analysis.ranking import FACTORS, failing_rank, rank_of, status_of, written
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, no_tick
 from lifemap.data.life_map import Status
@@ -17,6 +18,8 @@ from lifemap.data.notice import Notice
 Solve = Callable[[Solver, Stresses, Tick], Fields]
 """A way to get a solver's fields: in this process, or elsewhere."""
 
+MOST_FAILING = 100
+"""Separate failing regions that get a hot spot each. The summary lists the others too."""
 _CONTENDERS = 200
 _DOUBLE = ("life", "log10_life", "damage", "utilisation", *FACTORS)
 
@@ -34,6 +37,17 @@ class Outcome:
     site: np.ndarray
     """[nodes] the site whose result each node shows; -1 if it was not analysed."""
     warnings: list[Notice]
+    rank: np.ndarray
+    """[nodes] larger where things are worse; NaN if it was not analysed."""
+    region: np.ndarray
+    """[nodes] the index in the plan of the region whose result each node shows."""
+    doubts: dict[int, list[str]] = field(default_factory=dict)
+    """The codes of the checks that bear on a node."""
+
+    def worst_of(self, region: int) -> int | None:
+        """The worst node among those that show this region's result."""
+        nodes = np.flatnonzero((self.region == region) & (self.site >= 0))
+        return int(nodes[self.rank[nodes].argmax()]) if len(nodes) else None
 
 
 class _Entries:
@@ -94,7 +108,11 @@ def execute(plan: Plan, solve: Solve = solve_here, tick: Tick = no_tick) -> Outc
         stress = (float(fields["peak_stress"].max()), region.solver.strength)
         most = max(most, stress, key=lambda pair: pair[0] / pair[1])
     site = np.where(shown >= 0, entries.site[shown], -1)
-    return Outcome(_node_arrays(entries, shown), spots, site, doubts(*most) + warnings)
+    rank = np.where(shown >= 0, entries.rank[shown], np.nan)
+    of_node = np.searchsorted(entries.bounds[1:-1], shown, side="right")
+    return Outcome(
+        _node_arrays(entries, shown), spots, site, doubts(*most) + warnings, rank, of_node
+    )
 
 
 def _exact_hotspots(entries: _Entries) -> tuple[list[int], np.ndarray]:
@@ -112,8 +130,12 @@ def _exact_hotspots(entries: _Entries) -> tuple[list[int], np.ndarray]:
     shown = entries.shown()
     analysed = shown >= 0
     damaged = analysed & (status_of(entries.fields, entries.result)[shown] != Status.NO_DAMAGE)
-    spots = find_hotspots(mesh, np.where(analysed, entries.rank[shown], np.nan), damaged)
-    entries.make_exact(np.flatnonzero(np.isin(entries.node, spots)))
+    rank, analysis = np.where(analysed, entries.rank[shown], np.nan), entries.plan.job.analysis
+    spots = find_hotspots(mesh, rank, damaged, analysis.hotspots or MOST)
+    failing, _ = failing_regions(mesh, rank, failing_rank(entries.result, analysis))
+    spots = list(dict.fromkeys([*spots, *failing[:MOST_FAILING].tolist()]))
+    tops = [start + entries.rank[start:stop].argmax() for start, stop in pairwise(entries.bounds)]
+    entries.make_exact(np.r_[np.flatnonzero(np.isin(entries.node, spots)), tops])
     shown = entries.shown()
     return sorted(spots, key=lambda node: -entries.rank[shown[node]]), shown
 

@@ -39,6 +39,7 @@ class Plan:
     """The cases that the loading multiplies, in its order."""
     regions: list[Region]
     warnings: list[Notice]
+    surface: FreeSurface
 
     @property
     def sites(self) -> int:
@@ -51,7 +52,8 @@ def make_plan(
     """Check the job and lay it out. Jobs on one model can share its `surface`."""
     surface = surface or FreeSurface(model.mesh)
     loading, cases = build_loading(job, model, histories)
-    warnings = [Notice("result-file", text) for text in model.warnings]
+    checked = (model.run.inelastic, model.run.local_axes)  # these get codes of their own
+    warnings = [Notice("result-file", text) for text in model.warnings if text not in checked]
     warnings += [Notice("history-file", text) for h in histories.values() for text in h.warnings]
     warnings += loading.warnings
     rest, masks = split_sites(model, job.group, warnings)
@@ -84,7 +86,7 @@ def make_plan(
         raise InputError(
             f"No node of {model.name} is left to analyse: the groups exclude them all."
         )
-    return Plan(job, model, loading, cases, regions, warnings)
+    return Plan(job, model, loading, cases, regions, warnings, surface)
 
 
 def _wanted(job: Job, model: Model, surface: FreeSurface) -> np.ndarray:

@@ -1,5 +1,7 @@
 """From a solver's fields to the values that are written, and their order from best to worst."""
 
+import math
+
 import numpy as np
 
 from lifemap.analysis.solver import Fields
@@ -8,6 +10,7 @@ from lifemap.job.analysis import Analysis
 
 FACTORS = ("safety_factor", "yield_factor", "load_factor")
 """Fields in which smaller is worse."""
+STATIC_RANK = 2000.0
 
 
 def status_of(fields: Fields, result: str) -> np.ndarray:
@@ -25,10 +28,17 @@ def rank_of(fields: Fields, result: str) -> np.ndarray:
     """
     status = status_of(fields, result)
     rank = np.log(np.clip(fields[result], 1e-300, 1e300)) * (-1 if result in FACTORS else 1)
-    for kind, level in ((Status.NO_DAMAGE, -2000.0), (Status.STATIC_FAILURE, 2000.0)):
+    for kind, level in ((Status.NO_DAMAGE, -STATIC_RANK), (Status.STATIC_FAILURE, STATIC_RANK)):
         chosen = status == kind
         rank[chosen] = level + np.log1p(fields["peak_stress"][chosen])
     return rank
+
+
+def failing_rank(result: str, analysis: Analysis) -> float:
+    """The rank above which a site fails: it misses the required life or a limit, or breaks."""
+    if result != "damage":
+        return 0.0
+    return math.log(analysis.allowed_damage) if analysis.allowed_damage else STATIC_RANK / 2
 
 
 def written(fields: Fields, result: str, analysis: Analysis) -> Fields:

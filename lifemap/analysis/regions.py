@@ -31,7 +31,7 @@ def split_sites(
     """
     if not groups:
         return np.ones(len(model.site_nodes), bool), []
-    bearing, picks = _bearing(model), []
+    bearing, picks = bearing_cells(model), []
     for number, group in enumerate(groups, 1):
         try:
             picks.append(_pick(model, group, bearing))
@@ -93,6 +93,10 @@ def _pick(model: Model, group: Group, bearing: np.ndarray) -> _Pick:
     cells, nodes = pick = _union(mesh, ())
     for name in group.node_set or ():
         nodes[_named(model, mesh.node_sets, str(name), "node set")] = True
+    for number in group.node_id or ():
+        if not (found := mesh.node_ids == number).any():
+            raise InputError(f"{model.name} has no node {number}.")
+        nodes |= found
     for name in group.element_set or ():
         cells[_named(model, mesh.element_sets, str(name), "element set")] = True
     for value in group.value or group.property_id or ():
@@ -100,6 +104,9 @@ def _pick(model: Model, group: Group, bearing: np.ndarray) -> _Pick:
     of_beams = group.material and _dimensions(mesh)[cells].max(initial=0) < 2
     if not (cells & bearing).any() and not of_beams:
         nodes[mesh.connectivity[mesh.corners_of(cells)]] = True
+    if group.within:
+        nodes[mesh.connectivity[mesh.corners_of(cells)]] = True
+        nodes |= _within(mesh.points, nodes, group.within)
     cells &= bearing
     if not _touched(model, pick).any():
         raise InputError(
@@ -109,13 +116,21 @@ def _pick(model: Model, group: Group, bearing: np.ndarray) -> _Pick:
     return pick
 
 
+def _within(points: np.ndarray, chosen: np.ndarray, distance: float) -> np.ndarray:
+    """[nodes] bool: no further than this from a chosen node."""
+    from scipy.spatial import KDTree
+
+    reach = distance * (1 + 1e-6)  # a node at just that distance, whatever the rounding
+    return KDTree(points[chosen]).query(points, distance_upper_bound=reach)[0] <= reach
+
+
 def _dimensions(mesh: Mesh) -> np.ndarray:
     dimension = np.full(256, 3)
     dimension[list(SHAPES)] = [shape.dimension for shape in SHAPES.values()]
     return dimension[mesh.cell_types]
 
 
-def _bearing(model: Model) -> np.ndarray:
+def bearing_cells(model: Model) -> np.ndarray:
     """[cells] bool: all but points, lines, and faces that only mark the boundary of a solid."""
     mesh = model.mesh
 
@@ -125,6 +140,8 @@ def _bearing(model: Model) -> np.ndarray:
     if model.sites is not None and model.sites.of_corner is not None:
         return cells_with(model.sites.of_corner.max(axis=1) >= 0)
     dimensions = _dimensions(mesh)
+    if dimensions.min(initial=3) == dimensions.max(initial=0):
+        return np.ones(len(dimensions), bool)
     in_solid = np.zeros(len(mesh.points), bool)
     in_solid[mesh.connectivity[mesh.corners_of(dimensions == 3)]] = True
     bearing = (dimensions == 3) | ((dimensions == 2) & cells_with(~in_solid[mesh.connectivity]))

@@ -13,6 +13,8 @@ from lifemap.materials.material import Material
 
 Fields = dict[str, np.ndarray]
 """Results by name, with a row for each site."""
+MOST_TURN = 15.0
+"""Degrees of `axis_rotation` at the worst nodes, beyond which a loading is non-proportional."""
 
 
 @dataclass(eq=False)

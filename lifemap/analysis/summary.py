@@ -1,14 +1,21 @@
 """The contents of summary.json."""
 
+import math
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lifemap.analysis.execute import Outcome
+from lifemap.analysis.hotspots import failing_regions
 from lifemap.analysis.plan import Plan
+from lifemap.analysis.ranking import failing_rank
 from lifemap.data.life_map import FACTOR_CAP, LIFE_CAP, Status
 from lifemap.data.model import Face
-from lifemap.data.notice import Notice, messages
+from lifemap.data.notice import Notice
+from lifemap.job.checks import gravity
+from lifemap.job.tables import Job
 from lifemap.version import FORMAT_VERSION, __version__
 
 _REGIMES = {1: "dynamic", 2: "static"}
@@ -17,7 +24,11 @@ _REGIMES = {1: "dynamic", 2: "static"}
 def summarise(plan: Plan, outcome: Outcome, inputs: list[dict[str, str]]) -> dict[str, Any]:
     analysis, status = plan.job.analysis, outcome.arrays["status"]
     result = plan.regions[0].solver.result
-    hotspots = [node_row(plan, outcome, node) for node in outcome.hotspots]
+    hotspots: list[dict[str, Any]] = [
+        node_row(plan, outcome, node)
+        | {"doubts": " ".join(sorted(outcome.doubts.get(node, ()), key=gravity))}
+        for node in outcome.hotspots
+    ]
     counts = np.bincount(status, minlength=len(Status))
     warnings = plan.warnings + outcome.warnings
     if failed := counts[Status.STATIC_FAILURE]:
@@ -26,20 +37,27 @@ def summarise(plan: Plan, outcome: Outcome, inputs: list[dict[str, str]]) -> dic
     if all(np.ptp(plan.loading.channel(case)) == 0 for case in range(plan.loading.cases)):
         message = "No load varies, so there is no cycle to do damage."
         warnings.append(Notice("no-load", message))
+    checks = judged(plan.job, warnings)
     passed = None
     if analysis.required_life is not None:
         passed = hotspots[0]["life"] * (analysis.units_per_repeat or 1) >= analysis.required_life
+    if any(check.get("fails") for check in checks):
+        passed = False
+    limit = failing_rank(result, analysis)
     return {
         "format_version": FORMAT_VERSION,
         "lifemap_version": __version__,
         "result": "life" if result == "damage" else result,
         "passed": passed,
         "worst": hotspots[0],
-        "warnings": messages(warnings),
+        "warnings": warnings_of(checks),
+        "checks": checks,
         "estimates": estimates(plan),
         "nodes": {"total": len(status), **{s.name.lower(): int(counts[s]) for s in Status}},
         "skipped_elements": plan.model.skipped,
         "hotspots": hotspots,
+        "failing": _failing(plan, outcome, limit),
+        "groups": _groups(plan, outcome, limit),
         "settings": plan.job.settings(),
         "regions": [
             {"group": r.number, "name": r.name, "sites": len(r.stresses), **r.solver.derived}
@@ -57,6 +75,51 @@ def summarise(plan: Plan, outcome: Outcome, inputs: list[dict[str, str]]) -> dic
         },
         "inputs": inputs,
     }
+
+
+def judged(job: Job, notices: Iterable[Notice]) -> list[dict[str, Any]]:
+    """Each notice once, the gravest first, with what the job's `[checks]` makes of it."""
+    checks = []
+    for notice in sorted({n.message: n for n in notices}.values(), key=lambda n: gravity(n.code)):
+        figures = {
+            k: v for k, v in notice.figures.items() if isinstance(v, str) or math.isfinite(v)
+        }
+        marks = {
+            "accepted": notice.code in job.checks.accept,
+            "fails": job.checks.fails_on(notice.code),
+        }
+        marks = {name: True for name, marked in marks.items() if marked}
+        checks.append({"code": notice.code, "message": notice.message, **figures, **marks})
+    return checks
+
+
+def warnings_of(checks: list[dict[str, Any]]) -> list[str]:
+    return [check["message"] for check in checks if not check.get("accepted")]
+
+
+def _failing(plan: Plan, outcome: Outcome, limit: float) -> dict[str, Any]:
+    tops, sizes = failing_regions(plan.model.mesh, outcome.rank, limit)
+    regions = [
+        _brief(plan, outcome, node) | {"nodes": size}
+        for node, size in zip(tops.tolist(), sizes.tolist(), strict=True)
+    ]
+    return {"nodes": int(sizes.sum()), "regions": regions}
+
+
+def _groups(plan: Plan, outcome: Outcome, limit: float) -> list[dict[str, Any]]:
+    failing = np.bincount(outcome.region[outcome.rank > limit], minlength=len(plan.regions))
+    return [
+        {"name": region.name, "failing_nodes": int(failing[index])} | _brief(plan, outcome, node)
+        for index, region in enumerate(plan.regions if plan.job.group else ())
+        if (node := outcome.worst_of(index)) is not None
+    ]
+
+
+def _brief(plan: Plan, outcome: Outcome, node: int) -> dict[str, Any]:
+    """A node's id, place and main result."""
+    kept = ("node_id", "instance", "status", "life", plan.regions[0].solver.result)
+    arrays = {k: v for k, v in outcome.arrays.items() if k in kept or k.startswith("life_")}
+    return node_row(plan, replace(outcome, arrays=arrays), node)
 
 
 def estimates(plan: Plan) -> list[str]:

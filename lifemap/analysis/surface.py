@@ -88,10 +88,10 @@ class FreeSurface:
             normal = np.cross(points[:, 2] - points[:, 0], points[:, -1] - points[:, 1])
             body = mesh.offsets[cells, None] + np.arange(SHAPES[mesh.cell_types[cells[0]]].corners)
             outward = points.mean(axis=1) - mesh.points[mesh.connectivity[body]].mean(axis=1)
-            normal = _unit(normal) * np.sign((normal * outward).sum(axis=1, keepdims=True))
+            normal = unit(normal) * np.sign((normal * outward).sum(axis=1, keepdims=True))
             np.add.at(total, nodes, normal[:, None])
             parts.append((nodes, normal))
-        total = _unit(total)
+        total = unit(total)
         smooth = np.ones(len(total), bool)
         for nodes, normal in parts:
             smooth[nodes[np.einsum("fnk,fk->fn", total[nodes], normal) < _CREASE]] = False
@@ -103,5 +103,5 @@ def _face_nodes(shape: Shape, corners: tuple[int, ...]) -> np.ndarray:
     return np.array([*corners, *(shape.corners + i for i in between)])
 
 
-def _unit(vectors: np.ndarray) -> np.ndarray:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
+def unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)

@@ -8,6 +8,7 @@ from typing import Any
 from lifemap.batch.envelope import Envelope, measure, write_envelope
 from lifemap.batch.names import BATCH_FILES
 from lifemap.batch.task import State, Task
+from lifemap.job.checks import doubts_in
 from lifemap.output.staging import mark_outdated, staged, writing_into
 from lifemap.output.tables import write_csv
 
@@ -53,6 +54,7 @@ def _sections(task: Task, envelope: str | None) -> list[dict[str, Any]]:
         {"number": task.number, "job": task.entry.name, "state": task.state.value},
         task.entry.varied,
         {name: worst[name] for name in results},
+        {"doubts": " ".join(doubts_in(brief.get("checks", ()))) or None},
         *({name: worst[name]} if name in worst else {} for name in (*_OF_WORST, "group", *"xyz")),
         {
             "passed": brief.get("passed"),

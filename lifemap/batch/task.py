@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lifemap.batch.entry import Entry
-from lifemap.errors import InputError
+from lifemap.errors import fault
 from lifemap.job.tables import Job
 
 
@@ -25,6 +25,8 @@ class Task:
     folder: Path
     state: State = State.WAITING
     error: str = ""
+    fault: bool = False
+    """Whether the program or the machine is to blame for the error."""
     job: Job = field(init=False)
     fingerprint: str = ""
     """A digest of all that the result depends on."""
@@ -38,18 +40,14 @@ class Task:
     """The part of its summary.json that the batch's own files need."""
 
     def finish(self, state: State, summary: dict[str, Any]) -> None:
-        names = ("result", "worst", "passed", "warnings", "estimates")
+        names = ("result", "worst", "passed", "warnings", "checks", "estimates")
         self.brief = {name: summary[name] for name in names}
         self.brief["life_unit"] = summary["settings"]["analysis"].get("life_unit")
         self.state = state
 
     def fail(self, error: Exception) -> None:
         self.state = State.FAILED
-        self.error = str(error)
-        if isinstance(error, MemoryError):
-            self.error = "There is not enough memory for this job."
-        elif not isinstance(error, InputError):
-            self.error = f"lifemap failed on this job ({type(error).__name__}: {error})."
+        self.error, self.fault = fault(error) or str(error), bool(fault(error))
 
     @property
     def life(self) -> str | None:

@@ -19,6 +19,7 @@ from lifemap.batch.task import State, Task
 from lifemap.cluster.spread import solver_on
 from lifemap.data.history import History
 from lifemap.data.life_map import LifeMap
+from lifemap.data.notice import Notice
 from lifemap.job.tables import Job
 from lifemap.output.results import input_files, write_results
 from lifemap.output.staging import staged
@@ -104,7 +105,8 @@ class Runner:
     def _do(self, task: Task, group: _Group, threads: int) -> None:
         numba.set_num_threads(threads)  # for this thread alone
         with recording(task):
-            order = (task.job, task.entry.file, self._checker.histories(task), task.inputs)
+            histories = self._checker.histories(task)
+            order = (task.job, task.entry.file, histories, task.inputs, task.entry.warnings)
             if self._cluster and group.remote is not None:
                 future = self._cluster.submit(analyse, group.remote, *order)
                 arrays, summary = self._cluster.result(future, self._pulse)
@@ -112,7 +114,6 @@ class Runner:
                 arrays, summary = analyse(
                     group.shared, *order, solver_on(self._cluster), self._pulse
                 )
-            summary["warnings"] += task.entry.warnings
             result = LifeMap(group.shared.model.mesh, arrays, summary)
             with staged(task.folder, input_files(result)) as scratch:
                 write_results(result, scratch, group.geometry)
@@ -126,10 +127,12 @@ def analyse(
     file: Path,
     histories: Mapping[Path, History],
     inputs: list[dict[str, str]],
+    warnings: list[str],
     solve: Solve = solve_here,
     tick: Tick = no_tick,
 ) -> tuple[Fields, dict[str, Any]]:
     """One job's arrays and summary. It touches no file, so a worker can run it."""
     prepared = shared.prepare(job, file, histories)
+    prepared.plan.warnings += [Notice("overruled", text) for text in warnings]
     result = prepared.life_map(execute(prepared.plan, solve, tick), inputs)
     return result.arrays, result.summary

@@ -1,7 +1,9 @@
 """The command line. Each command lives in a file of its own and imports what it needs late."""
 
 import io
+import os
 import sys
+import traceback
 from typing import Annotated
 
 import typer
@@ -12,12 +14,13 @@ from lifemap.cli.demo import demo
 from lifemap.cli.explain import explain
 from lifemap.cli.info import info
 from lifemap.cli.materials import materials
+from lifemap.cli.pipes import surviving_closed_pipes
 from lifemap.cli.point import point
 from lifemap.cli.report import report
 from lifemap.cli.run import run
 from lifemap.cli.terminal import plain
 from lifemap.cli.view import view
-from lifemap.errors import InputError
+from lifemap.errors import fault
 from lifemap.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -49,11 +52,14 @@ def lifemap(
 
 
 def main() -> None:
-    """Run a command. Bad input exits with status 2 and a message, without a traceback."""
+    """Run a command. Bad input exits with status 2 and a fault with 3, without a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a name
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="lifemap")
-    except InputError as error:
-        print(f"error: {plain(error)}", file=sys.stderr)
-        sys.exit(2)
+    with surviving_closed_pipes():
+        try:
+            app(prog_name="lifemap")
+        except Exception as error:
+            if fault(error) and os.environ.get("LIFEMAP_TRACEBACK"):
+                traceback.print_exc()
+            print(f"error: {plain(fault(error) or error)}", file=sys.stderr)
+            sys.exit(3 if fault(error) else 2)

@@ -25,4 +25,4 @@ def batch(
     written = ", ".join(["summary.csv", *(path.name for path in result.envelopes)])
     print(plain(f"Wrote {written} in {result.folder}"))
     if not result.ok:
-        raise typer.Exit(1)
+        raise typer.Exit(3 if log.fault else 1)

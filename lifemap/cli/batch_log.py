@@ -11,6 +11,7 @@ from lifemap.batch.runner import Watcher
 from lifemap.batch.task import State, Task
 from lifemap.cli.terminal import plain, print_table, print_warnings, progress
 from lifemap.errors import listing
+from lifemap.job.checks import doubts_in
 
 _WORST = 10
 _WARNINGS = 8
@@ -22,9 +23,12 @@ class BatchLog(Watcher, ExitStack):
         self._waiting = self._ended = 0
         self._tick: Callable[[int], None] | None = None
         self._causes: dict[str, str] = {}
+        self.fault = False
+        """Whether a job failed through the program or the machine."""
 
     def ended(self, task: Task) -> None:
         self._ended += 1
+        self.fault |= task.fault
         name = task.entry.name
         if task.state is State.FAILED:
             first = self._causes.setdefault(task.error, name)
@@ -57,7 +61,10 @@ class BatchLog(Watcher, ExitStack):
             f"{counts[State.UNCHANGED]:,} unchanged, {counts[State.FAILED]:,} failed."
         )
         _print_names("Failed", [task for task in tasks if task.state is State.FAILED])
-        _print_names("Short of the required life", [t for t in good if t.brief["passed"] is False])
+        failed = [task for task in good if task.brief["passed"] is False]
+        checked = [task for task in failed if any(c.get("fails") for c in task.brief["checks"])]
+        _print_names("Short of the required life", [t for t in failed if t not in checked])
+        _print_names("Failed on a check", checked)
         sys.stdout.flush()
         _print_job_warnings(good)
 
@@ -81,6 +88,9 @@ def _print_worst(tasks: list[Task], array: str) -> None:
     names = [array, "node_id", "x", "y", "z"]
     names += ["status"] * any(spot["status"] != "analysed" for spot in spots)
     rows = [[t.entry.name, *(s[name] for name in names)] for t, s in zip(shown, spots, strict=True)]
+    doubts = [", ".join(doubts_in(task.brief["checks"])) for task in shown]
+    if any(doubts):
+        names, rows = [*names, "doubts"], [[*row, d] for row, d in zip(rows, doubts, strict=True)]
     print_table(["job", *names], rows)
     print(f"These are the worst {len(shown)} of {len(tasks):,}.\n" if tasks[_WORST:] else "")
 

@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from lifemap.analysis.frames import goes_further
 from lifemap.data.cells import SHAPES
 from lifemap.data.history import History
 from lifemap.data.model import Case, Model
+from lifemap.data.tensors import von_mises
 from lifemap.errors import listing
-from lifemap.readers.results.converted import von_mises
 
 Facts = dict[str, Any]
 
 _MOST_ROWS = 40
 _PEAK_IN_PSI, _MEDIAN_IN_PSI = 1e6, 1e5
 """Only larger stresses are taken for Pa, since a wrong guess of Pa would hide all damage."""
-_MATERIAL = '[material]\nname = "41Cr4V"  # `lifemap materials` lists the built-in ones\n'
+_MATERIAL = '[material]\nname = "41CrS4"  # `lifemap materials` lists the built-in ones\n'
 _REFERENCE = "reference = 1.0  # the load that was applied in the FE run\n"
 
 
@@ -153,11 +154,27 @@ def _model_job(model: Model, mesh_file: Path | None, cases: list[Facts]) -> str:
         unit = '"Pa"  # a guess from the size of the stresses: check it'
     file = model.sources[0]
     mesh = "" if mesh_file is None else f"mesh = {_path(mesh_file)}\n"
-    return (
-        f"[model]\nfile = {_path(file)}\n{mesh}stress_unit = {unit}\n\n{_MATERIAL}\n"
-        f"[[load]]\ncase = {name if is_number else toml_string(name)}\n{_REFERENCE}"
-        'history = [1, -1]  # or a file, such as "loads.csv"\n'
+    load = (
+        f"case = {name if is_number else toml_string(name)}\n{_REFERENCE}"
+        f'history = [1, {0 if model.run.contact else -1}]  # or a file, such as "loads.csv"\n'
     )
+    if frames := _transient(model):
+        listed = (
+            '"all"'
+            if frames == model.cases
+            else f"[{', '.join(toml_string(f.name) for f in frames)}]"
+        )
+        load = f"sequence = {listed}  # every frame of the transient, in order\n"
+    source = f"[model]\nfile = {_path(file)}\n{mesh}stress_unit = {unit}\n"
+    return f"{source}\n{_MATERIAL}\n[[load]]\n{load}"
+
+
+def _transient(model: Model) -> list[Case]:
+    """The frames to play, if they do more than ramp up to the ends of their steps."""
+    first = model.cases[0].transient
+    frames = [case for case in model.cases if case.kind != "mode" and case.transient == first]
+    ends = list({case.step: case for case in frames}.values())
+    return frames if "STRESSI" not in model.other_arrays and goes_further(frames, ends) else []
 
 
 def _counted(counts: dict[str, int]) -> str:

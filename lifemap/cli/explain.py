@@ -27,7 +27,6 @@ def explain(
     from lifemap.analysis.execute import execute
     from lifemap.api import prepare
     from lifemap.cli.terminal import progress
-    from lifemap.data.notice import messages
     from lifemap.explanation.node import explain_named, explain_worst
     from lifemap.job.tables import Job
     from lifemap.output.staging import check_writable
@@ -47,7 +46,6 @@ def explain(
         story = explain_worst(plan, outcome)
     else:
         story = explain_named(plan, node)
-    story.warnings = list(dict.fromkeys(messages(plan.warnings) + story.warnings))
     print_story(story, folder, prepared.files)
 
 

@@ -77,6 +77,7 @@ def _illustrate(plan: "Plan", result: "LifeMap", title: str, folder: Path, spots
 
 def _chapters(plan: "Plan", result: "LifeMap", spots: int) -> tuple[list["Chapter"], list[str]]:
     """The worst spot in full, the others in brief, and what could not be explained."""
+    from lifemap.data.life_map import Status
     from lifemap.explanation import explain_node
     from lifemap.output.pictures.spots import node_of
     from lifemap.output.plots import picture
@@ -85,7 +86,8 @@ def _chapters(plan: "Plan", result: "LifeMap", spots: int) -> tuple[list["Chapte
     chapters, notices = [], []
     for rank, spot in enumerate(result.hotspots[:spots], 1):
         try:
-            story = explain_node(plan, node_of(result, spot), brief=rank > 1)
+            static = spot["status"] == Status.STATIC_FAILURE.words
+            story = explain_node(plan, node_of(result, spot), rank > 1, static)
             chapters.append(Chapter(rank, story, list(map(picture, story.charts))))
         except Exception as error:  # the run may have taken hours: never lose it over a plot
             notices.append(f"Hot spot {rank} could not be explained: {error!r}")

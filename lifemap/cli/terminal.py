@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lifemap.data.life_map import LifeMap
 
 _COLUMNS = ("damage", "load_factor", "yield_factor", "regime", "stress_range", "face", "group")
-_SPOTS = 5
+_SPOTS, _REGIONS = 5, 20
 _LOG_SECONDS = 10.0
 
 
@@ -64,15 +64,36 @@ def print_warnings(warnings: list[str]) -> None:
 
 
 def print_result(result: "LifeMap") -> None:
-    """The worst spots, the warnings and the verdict."""
-    summary = result.summary
-    spots = result.hotspots[:_SPOTS]
-    in_unit = [name for name in spots[0] if name.startswith("life_")]
-    names = ["node_id", "instance", summary["result"], *in_unit, *_COLUMNS, "x", "y", "z"]
-    names += ["status"] * any(spot["status"] != "analysed" for spot in spots)
-    names = [name for name in names if name in spots[0]]
-    print_table(names, [[spot[name] for name in names] for spot in spots])
-    nodes = summary["nodes"]
-    print(f"\n{nodes['total'] - nodes['not_analysed']:,} of {nodes['total']:,} nodes analysed.")
-    print(plain(result.verdict), flush=True)
-    print_warnings(result.warnings)
+    """The worst spots, the verdict with its doubts, and the warnings."""
+    from lifemap.job.checks import doubts_in
+
+    summary, failing = result.summary, result.summary["failing"]
+    tops = {(region["node_id"], region.get("instance")) for region in failing["regions"][:_REGIONS]}
+    spots = [
+        spot
+        for rank, spot in enumerate(result.hotspots)
+        if rank < summary["settings"]["analysis"].get("hotspots", _SPOTS)
+        or (spot["node_id"], spot.get("instance")) in tops
+    ]
+    results = [summary["result"], *(name for name in spots[0] if name.startswith("life_"))]
+    _print_rows(spots, ["node_id", "instance", *results, "doubts", *_COLUMNS, "x", "y", "z"])
+    if len(summary["groups"]) > 1:
+        print()
+        groups = [group | {"group": group["name"] or "the rest"} for group in summary["groups"]]
+        _print_rows(groups, ["group", "node_id", "instance", *results, "failing_nodes", *"xyz"])
+    nodes, regions = summary["nodes"], len(failing["regions"])
+    text = f"\n{nodes['total'] - nodes['not_analysed']:,} of {nodes['total']:,} nodes analysed."
+    if regions:
+        text += f" Failing: {failing['nodes']:,}, in {regions:,} region{'s' * (regions > 1)}."
+    print(text + " summary.json lists them all." * (regions > _REGIONS))
+    doubts = ", ".join(doubts_in(result.checks))
+    print(plain(result.verdict) + f"\nDoubts: {doubts}." * bool(doubts), flush=True)
+    for check in result.checks:
+        kind = "accepted" if check.get("accepted") else "warning"
+        print(f"{kind}: {plain(check['message'])} [{check['code']}]", file=sys.stderr)
+
+
+def _print_rows(rows: list[dict[str, Any]], names: list[str]) -> None:
+    names = names + ["status"] * any(row["status"] != "analysed" for row in rows)
+    names = [n for n in names if n in rows[0] and (n != "doubts" or any(row[n] for row in rows))]
+    print_table(names, [[row[name] for name in names] for row in rows])

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 Nodes = tuple[int, ...]
 
 
@@ -17,6 +19,10 @@ class Shape(NamedTuple):
     corners: int
     faces: tuple[Nodes, ...] = ()
     between: tuple[Nodes, ...] = ()
+
+    @property
+    def family(self) -> str:
+        return self.name.rstrip("0123456789")
 
     @property
     def nodes(self) -> int:
@@ -58,3 +64,7 @@ SHAPES: dict[int, Shape] = {
 """Shapes by VTK's cell type number. The names are meshio's."""
 
 TYPE_NUMBERS = {shape.name: number for number, shape in SHAPES.items()}
+CORNERS = np.array([SHAPES[n].corners if n in SHAPES else 0 for n in range(256)], np.uint8)
+"""By cell type number; 0 for a shape that is not known."""
+DIMENSION = np.array([SHAPES[n].dimension if n in SHAPES else 0 for n in range(256)], np.uint8)
+"""The dimension of each of VTK's cell types."""

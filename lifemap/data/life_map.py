@@ -50,8 +50,14 @@ class LifeMap:
         return self.summary["warnings"]
 
     @property
+    def checks(self) -> list[dict[str, Any]]:
+        """Each warning with its code and figures, the gravest first. Accepted ones are marked."""
+        uncoded = [{"code": "uncoded", "message": text} for text in self.warnings]
+        return self.summary.get("checks", uncoded)  # as release 0.1.0 saved them
+
+    @property
     def passed(self) -> bool | None:
-        """Whether every node reaches `required_life`; None if the job requires none."""
+        """Whether `required_life` is met and no check in `fail_on` is raised; None if not asked."""
         return self.summary["passed"]
 
     @property
@@ -73,9 +79,13 @@ class LifeMap:
             )
         else:
             text = f"Worst {main.replace('_', ' ')}: {number(worst[main])}, {place}."
-        if self.passed is not None:
-            required = f"The required life is {number(analysis['required_life'], 6)} {unit}"
-            text += f" {required}: {'PASS' if self.passed else 'FAIL'}."
+        failed = dict.fromkeys(check["code"] for check in self.checks if check.get("fails"))
+        outcome = "PASS" if self.passed else "FAIL"
+        if "required_life" in analysis:
+            text += f" The required life is {number(analysis['required_life'], 6)} {unit}"
+            text += "." if failed else f": {outcome}."
+        if failed:
+            text += f" The job fails on {', '.join(failed)}: FAIL."
         return text
 
     def __getitem__(self, name: str) -> np.ndarray:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from lifemap.data.cells import CORNERS
+
 
 @dataclass(eq=False)
 class Mesh:
@@ -37,3 +39,9 @@ class Mesh:
         chosen = np.zeros(len(self.cell_types), dtype=bool)
         chosen[cells] = True
         return np.flatnonzero(np.repeat(chosen, np.diff(self.offsets)))
+
+    def corner_nodes(self, cells: np.ndarray) -> np.ndarray:
+        """[cells, up to 8] the corners of these cells. A cell with fewer repeats its last."""
+        corners = CORNERS[self.cell_types[cells], None].astype(np.int64)
+        places = np.minimum(np.arange(corners.max(initial=1)), corners - 1)
+        return self.connectivity[self.offsets[cells, None] + places]

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from lifemap.data.mesh import Mesh
+from lifemap.data.run import Run
 from lifemap.errors import InputError, listing, suggestion
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
@@ -56,6 +57,15 @@ class Case:
     """An increment lies inside a step; a mode's stresses have an arbitrary scale."""
     aliases: tuple[str, ...] = ()
     """Other names that a job may use."""
+    transient: str = ""
+    """The name of the transient that it is an instant of, in a file that has no steps."""
+
+    @property
+    def step(self) -> str:
+        """What the frames of one step, or of one transient, have in common."""
+        if self.kind == "increment":
+            return self.name.rpartition(".")[0] or self.name
+        return self.transient or self.name
 
 
 @dataclass(eq=False)
@@ -76,6 +86,9 @@ class Model:
     """The names of the file's arrays that were not taken as stress."""
     mixed: bool = False
     """The file gives its cases at different kinds of place, so one read alone may differ."""
+    run: Run = field(default_factory=Run)
+    frames: list[Case] = field(default_factory=list)
+    """For checks: in the file's order, the cases that were read and other frames of their steps."""
 
     @property
     def name(self) -> str:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifemap.analysis.measure import number, percent
 from lifemap.data.chart import Axis, Bars, Chart, Role
 from lifemap.explanation.cycles import Cycles
 from lifemap.explanation.spot import Spot
-from lifemap.explanation.wording import number, percent
 
 _STEP = 1.05
 _MOST_LOADS = 10

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from lifemap.analysis.measure import number, percent
 from lifemap.data.chart import Axis, Cells, Chart, Layer, Line, Points, Role
 from lifemap.data.model import COMPONENTS
 from lifemap.explanation.cycles import Cycles
 from lifemap.explanation.spot import Spot
-from lifemap.explanation.wording import number, percent
 
 _BINS = 20
 _MOST = 0.8

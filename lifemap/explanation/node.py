@@ -1,27 +1,35 @@
 """Explaining a node of a job."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lifemap.analysis.execute import Outcome
+from lifemap.analysis.execute import Outcome, execute
+from lifemap.analysis.measure import Measure
 from lifemap.analysis.plan import Plan, Region, make_plan
+from lifemap.analysis.ranking import written
+from lifemap.analysis.summary import judged, warnings_of
+from lifemap.checks import examine
+from lifemap.data.life_map import Status
 from lifemap.data.model import Case, Face, Model
-from lifemap.data.notice import messages
+from lifemap.data.notice import Notice
 from lifemap.data.story import Story
 from lifemap.errors import InputError, listing
 from lifemap.explanation.evidence import evidence_of
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
-from lifemap.explanation.wording import Measure
 from lifemap.job.tables import MPA_PER_UNIT, Load
 from lifemap.readers.loads import read_history
 
 
-def explain_node(plan: Plan, node: int, brief: bool = False) -> Story:
-    """The story of the node with this index. Of its faces and groups, the worst is told."""
+def explain_node(plan: Plan, node: int, brief: bool = False, static: bool = False) -> Story:
+    """The story of the node with this index. Of its faces and groups, the worst is told.
+
+    `static` says that the map has a static failure there, as it may have of a whole section.
+    """
     mesh, drivers = plan.model.mesh, _drivers(plan)
     spots = [
         (region, Spot(region.solver, region.stresses.subset(row), drivers))
@@ -39,13 +47,23 @@ def explain_node(plan: Plan, node: int, brief: bool = False) -> Story:
     if plan.loading.cases == 1:
         story.notes.append(f"The only load is {drivers[0].name}.")
     story.warnings += [] if brief else spot.review()
+    if static and spot.status != Status.STATIC_FAILURE:
+        story.notes.append(f"If the section held: {story.verdict.partition(' The required')[0]}")
+        story.verdict = "Static failure: the whole section breaks. The rest is of the notch alone."
+        story.summary["result"] |= {"status": Status.STATIC_FAILURE.words}
+        failed = written({"damage": np.array([np.inf])}, "damage", plan.job.analysis)
+        story.summary["result"] |= {name: values.item() for name, values in failed.items()}
+        story.summary["passed"] = story.summary["passed"] and False
     return story
 
 
 def explain_worst(plan: Plan, outcome: Outcome) -> Story:
     """The story of a map's worst node, with the spot that would take its place."""
-    story = explain_node(plan, outcome.hotspots[0])
-    story.warnings = messages(outcome.warnings)
+    doubts, worst = examine(plan, outcome), outcome.hotspots[0]
+    story = explain_node(
+        plan, worst, static=outcome.arrays["status"][worst] == Status.STATIC_FAILURE
+    )
+    story.warnings = warnings_of(judged(plan.job, plan.warnings + outcome.warnings + doubts))
     measure = Measure.of(plan.regions[0].solver.result, plan.job.analysis)
     for node in outcome.hotspots[1:2]:
         row = {name: values[[node]] for name, values in outcome.arrays.items()}
@@ -66,12 +84,23 @@ def explain_named(plan: Plan, name: str) -> Story:
     if inside:
         everywhere = job.model_copy(update={"model": job.model.model_copy(update={"nodes": "all"})})
         plan = make_plan(everywhere, plan.model, {f: read_history(f) for f in job.history_files})
-    story = explain_node(plan, node)
+    doubts, static = _examined(plan, node)
+    story = explain_node(plan, node, static=static)
+    story.warnings[:0] = warnings_of(judged(plan.job, plan.warnings + doubts))
     if inside:
         story.warnings.append(
             f'Node {name} lies under the surface. The map leaves it out, unless `nodes = "all"`.'
         )
     return story
+
+
+def _examined(plan: Plan, node: int) -> tuple[list[Notice], bool]:
+    """The checks of a map that has this node alone, and whether it fails statically."""
+    regions = [replace(r, stresses=r.stresses.subset(row)) for r, row in rows_of(plan, node)]
+    if not regions:
+        return [], False
+    outcome = execute(alone := replace(plan, regions=regions))
+    return examine(alone, outcome), outcome.arrays["status"][node] == Status.STATIC_FAILURE
 
 
 def rows_of(plan: Plan, node: int) -> Iterator[tuple[Region, np.ndarray]]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifemap.analysis.loading import Loading, Stretch
+from lifemap.analysis.measure import number
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.solver import Stresses
 from lifemap.data.chart import Axis, Chart, Layer, Line, Points, Role
@@ -17,7 +18,6 @@ from lifemap.explanation.evidence import evidence_of
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
 from lifemap.explanation.units import Reading, reading_of
-from lifemap.explanation.wording import number
 from lifemap.job.analysis import Analysis
 from lifemap.job.method import methods
 from lifemap.materials.material import Material

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifemap.analysis.loading import Loading, Stretch
+from lifemap.analysis.measure import Measure
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.ranking import rank_of, status_of, written
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.data.life_map import Status
 from lifemap.errors import InputError
 from lifemap.explanation.clock import Clock
-from lifemap.explanation.wording import Measure
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 

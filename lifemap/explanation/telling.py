@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lifemap.analysis.measure import number
 from lifemap.data.chart import Chart
 from lifemap.data.life_map import LIFE_CAP, Status
 from lifemap.data.story import Story
@@ -12,7 +13,6 @@ from lifemap.explanation.cycles import Cycles
 from lifemap.explanation.evidence import Evidence
 from lifemap.explanation.rules import rule_charts
 from lifemap.explanation.spot import Spot
-from lifemap.explanation.wording import number
 
 _OWN = ""
 """Stands for the charts that only one method has."""

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, StrictInt, model_validator
 from pydantic.fields import FieldInfo
 
 from lifemap.base.schema import Number, Positive, Table, choice, one_of
@@ -75,6 +75,7 @@ class Analysis(Surface):
     required_life: Annotated[Number, Field(gt=0, le=1e18)] | None = None
     life_unit: Annotated[str, Field(pattern=r"^\w[\w ./-]{0,29}$")] | None = None
     units_per_repeat: Positive | None = None
+    hotspots: Annotated[StrictInt, Field(ge=1, le=1000)] | None = None
     sn_curve: Annotated[SNSource, choice(SNSource)] | None = None
     marin: Annotated[MarinSet, choice(MarinSet)] = "shigley-10"
     load_type: Annotated[LoadType, choice(LoadType)] | None = None

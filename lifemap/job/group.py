@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import StrictBool, model_validator
+from pydantic import StrictBool, StrictInt, model_validator
 
-from lifemap.base.schema import Label, Number, OneOrMore
+from lifemap.base.schema import Label, Number, OneOrMore, Positive
 from lifemap.errors import listing
 from lifemap.job.analysis import Surface
 from lifemap.materials.material import Material
@@ -18,15 +18,17 @@ class Group(Surface):
     name: str | None = None
     element_set: Labels | None = None
     node_set: Labels | None = None
+    node_id: Annotated[tuple[StrictInt, ...], *OneOrMore] | None = None
     property_id: Labels | None = None
     cell_array: str | None = None
     value: Annotated[tuple[Number, ...], *OneOrMore] | None = None
+    within: Positive | None = None
     exclude: StrictBool = False
     material: Material | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        selectors = ("element_set", "node_set", "property_id", "cell_array")
+        selectors = ("element_set", "node_set", "node_id", "property_id", "cell_array")
         if sum(getattr(self, key) is not None for key in selectors) != 1:
             raise ValueError(f"a group needs exactly one of {listing(selectors)}")
         if (self.cell_array is None) != (self.value is None):
@@ -45,6 +47,8 @@ class Group(Surface):
         """The group's name, or else what it selects."""
         if self.name:
             return self.name
+        if self.node_id:
+            return f"node {listing(self.node_id)}"
         if self.property_id:
             return f"property {listing(self.property_id)}"
         if self.value:

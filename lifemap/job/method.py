@@ -31,6 +31,8 @@ class MethodEntry:
     """Raises ValueError for choices that are each possible, but not together."""
     mean_rules: tuple[str, ...] = ()
     criteria: tuple[str, ...] = ()
+    rivals: Callable[[Any], dict[str, list[dict[str, Any]]]] = lambda analysis: {}
+    """By the code of a check: the changes to the analysis against which that compares a spot."""
     uniaxial: bool = False
     """Whether it can judge one measured stress, as `lifemap point` asks."""
     gauge_solver: Callable[..., Any] | None = None
@@ -40,7 +42,7 @@ class MethodEntry:
 
     @cached_property
     def keys(self) -> set[str]:
-        return self.shared_keys | set(self.own_keys.fields())
+        return self.shared_keys | {"hotspots"} | set(self.own_keys.fields())
 
 
 def late(name: str) -> Callable[..., Any]:

@@ -14,6 +14,7 @@ from pydantic import (
 
 from lifemap.base.schema import File, Label, Number, OneOrMore, Table, choice, read_toml
 from lifemap.job.analysis import Analysis, Surface
+from lifemap.job.checks import Checks
 from lifemap.job.group import Group, Labels
 from lifemap.materials.material import Material
 from lifemap.version import FORMAT_VERSION
@@ -116,7 +117,7 @@ def _version(value: Any) -> Any:
 class Job(Table):
     """Everything that a run needs, with the keys of a job file.
 
-    >>> job = Job(model={"file": "arm.frd"}, material="41Cr4V", load=[{"history": [1, -1]}])
+    >>> job = Job(model={"file": "arm.frd"}, material="41CrS4", load=[{"history": [1, -1]}])
     >>> job.analysis.method
     'strain-life'
     """
@@ -128,6 +129,7 @@ class Job(Table):
     load: Loads = ()
     event: Annotated[tuple[Event, ...], OneOrMore[0]] = ()
     group: Annotated[tuple[Group, ...], OneOrMore[0]] = ()
+    checks: Checks = Field(default_factory=Checks)
 
     @classmethod
     def from_file(cls, path: str | Path) -> Self:

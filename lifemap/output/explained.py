@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,10 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from lifemap.base.digests import Digests
 from lifemap.data.chart import Chart, Columns
 from lifemap.data.story import Story
+from lifemap.errors import InputError, listing
 from lifemap.output.plots import sheet
-from lifemap.output.staging import locked, remove_output, staged, writing_into
+from lifemap.output.staging import locked, refuse_overwrite, remove_output, staged, writing_into
 from lifemap.output.tables import as_text
 from lifemap.version import FORMAT_VERSION, __version__
 
@@ -22,9 +25,12 @@ _PANELS = 6
 
 
 def save_story(story: Story, folder: Path, inputs: Sequence[Path]) -> list[str]:
-    """Write all the files or none, and remove those that only an earlier explanation had."""
+    """Write all the files or none, and remove those that only an earlier explanation had.
+
+    A file that no explanation wrote, or that was changed since, is never replaced or removed.
+    """
     with locked(folder):
-        earlier = _listed(folder)
+        earlier = _own_files(folder)
         with staged(folder, inputs) as scratch:
             texts = [*story.findings, *(f"Warning: {warning}" for warning in story.warnings)]
             (scratch / OVERVIEW).write_bytes(sheet(story.title, texts, story.charts[:_PANELS], 3))
@@ -34,11 +40,15 @@ def save_story(story: Story, folder: Path, inputs: Sequence[Path]) -> list[str]:
             for name, table in story.tables.items():
                 write_columns(scratch / f"{name}.csv", table)
             names = sorted(file.name for file in scratch.iterdir())
-            text = json.dumps(_summary(story, names), indent=2, allow_nan=False)
+            refuse_overwrite([folder / name for name in names], inputs)
+            _refuse_others(folder, [*names, SUMMARY], earlier)
+            digests = Digests()
+            summary = _summary(story, names) | {"sha256": {n: digests[scratch / n] for n in names}}
+            text = json.dumps(summary, indent=2, allow_nan=False)
             (scratch / SUMMARY).write_text(text + "\n", encoding="utf-8")
         with writing_into(folder):
             for file in folder.iterdir():
-                if file.name in earlier and file.name not in names:
+                if file.name in earlier and file.name not in (*names, SUMMARY):
                     remove_output(file, inputs)
     return names
 
@@ -84,8 +94,19 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _listed(folder: Path) -> list[str]:
-    """The files of the explanation that is in the folder now."""
+def _own_files(folder: Path) -> list[str]:
+    """The files of the explanation that is in the folder now, as far as they are unchanged."""
     with suppress(OSError, ValueError, LookupError, TypeError):
-        return list(json.loads((folder / SUMMARY).read_bytes())["files"])
+        summary, digests = json.loads((folder / SUMMARY).read_bytes()), Digests()
+        names = [name for name in summary["files"] if (folder / name).is_file()]
+        written = summary.get("sha256")  # release 0.1.0 kept none
+        return [SUMMARY, *(n for n in names if not written or written[n] == digests[folder / n])]
     return []
+
+
+def _refuse_others(folder: Path, names: Sequence[str], own: Sequence[str]) -> None:
+    if others := [name for name in names if name not in own and os.path.lexists(folder / name)]:
+        raise InputError(
+            f"{folder} holds {listing(others, 5)}, which no explanation wrote or which was changed "
+            "since, and which this one would replace. Move that away, or choose another with -o."
+        )

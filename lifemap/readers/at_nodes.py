@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from lifemap.data.cells import SHAPES
+from lifemap.data.cells import DIMENSION, SHAPES
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Case, Model, Sites
-
-DIMENSION = np.array([SHAPES[n].dimension if n in SHAPES else 0 for n in range(256)], np.uint8)
-"""The dimension of each of VTK's cell types."""
 
 
 def types_in(mesh: Mesh) -> list[int]:

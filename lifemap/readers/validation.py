@@ -10,23 +10,30 @@ import numpy as np
 from lifemap.data.cells import SHAPES
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Case, Model
-from lifemap.errors import InputError
+from lifemap.errors import InputError, NoMemory
 
 MOST_COMPRESSION = 8000
 """The best ratio that LZMA reaches, on nothing but zeros."""
+_SMALL_FILE = 1 << 20
+"""A file of fewer bytes that asks for all the memory is damaged."""
 NOT_ELASTIC = (
     "lifemap takes the stresses as linear-elastic. Where the material has yielded or crept they "
     "are too low for that, and lives too long: solve with an elastic material."
 )
-_INELASTIC_ARRAY = re.compile(r"(?:PE|PEEQ|PEMAG|CEEQ)(?:$|[^A-Z])|.*(?i:plastic_? ?strain)")
+_CONTACT_ARRAY = re.compile(r"(?i:contact|cpress|copen)")
+INELASTIC_ARRAY = re.compile(r"(?:PE|PEEQ|PEMAG|CEEQ)(?:$|[^A-Z])|.*(?i:plastic_? ?strain)")
 
 
-def inelastic_notes(model: Model) -> list[str]:
-    """A warning if the other arrays show that the run had plasticity."""
-    found = [name for name in model.other_arrays if _INELASTIC_ARRAY.match(name)]
-    if not found or any(NOT_ELASTIC in text for text in model.warnings):
-        return []
-    return [f"{model.name} has an array of inelastic strain ({found[0]}). {NOT_ELASTIC}"]
+def note_arrays(model: Model) -> None:
+    """Record what the other arrays show of the run: plasticity, with a warning, and contact."""
+    run = model.run
+    found = [name for name in model.other_arrays if INELASTIC_ARRAY.match(name)]
+    run.inelastic = run.inelastic or next((t for t in model.warnings if NOT_ELASTIC in t), "")
+    if found and not run.inelastic:
+        run.inelastic = f"{model.name} has an array of inelastic strain ({found[0]}). {NOT_ELASTIC}"
+        model.warnings.append(run.inelastic)
+    if run.held is None and (name := next(filter(_CONTACT_ARRAY.match, model.other_arrays), "")):
+        run.contact = run.contact or f"the array {name}"  # a deck, if there is one, knows better
 
 
 def require_file(path: Path) -> None:
@@ -64,7 +71,8 @@ def blaming(name: object, title: str) -> Iterator[None]:
             raise
         raise InputError(f"{name}: {error}") from error
     except MemoryError as error:
-        raise InputError(
+        large = Path(str(name)).is_file() and Path(str(name)).stat().st_size > _SMALL_FILE
+        raise (NoMemory if large else InputError)(
             f"{name} needs more memory than there is. It is too large, or its sizes are damaged."
         ) from error
     except ImportError:

@@ -21,7 +21,7 @@ def test_the_examples_run(tmp_path, monkeypatch, cli, capsys):
 
     assert cli("batch", "study.toml").status == 0
     lives = {row["job"]: float(row["life"]) for row in summary_rows(Path("study-results"))}
-    assert len(lives) == 6 and lives["scale=1_41Cr4V"] == alone < lives["scale=0.8_41Cr4V"]
+    assert len(lives) == 6 and lives["scale=1_41CrS4"] == alone < lives["scale=0.8_41CrS4"]
 
     washboard, overload = lifemap.run_batch({"base": "arm.toml", "table": "cases.csv"}, "t").rows
     assert washboard["life"] == pytest.approx(alone) and overload["life"] < alone

@@ -25,7 +25,7 @@ def test_the_demo_agrees_with_the_slow_reference_in_all_three_files(cli, tmp_pat
     unit = reference.equivalent_stress(model.case(1).stress[node], "abs-max-principal") / 1000
     force = np.loadtxt(tmp_path / "washboard.csv", delimiter=",", skiprows=2)[:, 1]
     life = 1 / reference.strain_life_damage(
-        unit * force, lifemap.Material(name="41Cr4V").constants()
+        unit * force, lifemap.Material(name="41CrS4").constants()
     )
 
     assert (done.status, done.err) == (0, "")
@@ -45,7 +45,7 @@ def test_the_demo_agrees_with_the_slow_reference_in_all_three_files(cli, tmp_pat
 def test_a_second_demo_keeps_an_edited_job(cli, tmp_path):
     cli("demo", "-o", tmp_path)
     job = tmp_path / "arm.toml"
-    edited = job.read_text().replace("41Cr4V", "Man-Ten")
+    edited = job.read_text().replace("41CrS4", "Man-Ten")
     job.write_text(edited)
     done = cli("demo", "-o", tmp_path)
     assert (done.status, job.read_text()) == (0, edited)

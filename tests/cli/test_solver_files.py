@@ -59,7 +59,7 @@ def test_the_plate_has_one_life_from_every_file(run, corpus):
     ("name", "options"),
     [
         ("nastran/solid_bending.op2", ("--stress-unit", "psi", "--reference", 0.5)),
-        ("abaqus/hex_C3D8.fil", ("--reference", 0.1)),
+        ("abaqus/hex_C3D8.fil", ("--reference", 0.2)),
         ("ansys/beam_static_bc.rst", ("--reference", 10)),
     ],
 )

@@ -6,6 +6,7 @@ from pytest import approx
 
 from lifemap.explanation import explain_node
 from lifemap.materials.library import STEELS
+from lifemap.output.plots import picture as draw
 from tests import models, reference
 from tests.explanation.stories import STEEL, planned, table, told
 
@@ -212,7 +213,7 @@ def test_an_undamaged_node_says_where_damage_begins(tmp_path):
 def test_extreme_nodes_are_told_and_drawn(tmp_path, stress, history, analysis, words):
     story = told(tmp_path, models.uniaxial(stress), STEEL, analysis, load=models.loads(history))
     assert words in " ".join(story.findings)
-    assert all(picture.png.startswith(b"\x89PNG") for picture in story.figures())
+    assert all(picture.png.startswith(b"\x89PNG") for picture in map(draw, story.charts))
 
 
 def test_a_node_between_two_groups_is_told_by_the_worse(tmp_path):

@@ -1,4 +1,4 @@
-"""Searches over a mesh's cells: its free faces, and the local peaks of a field."""
+"""Searches over a mesh's cells: its free faces, the local peaks of a field, and joined regions."""
 
 from typing import NamedTuple
 
@@ -84,3 +84,29 @@ def mark_peaks(cells: Cells, field: np.ndarray, peak: np.ndarray) -> None:
         if best >= 0:
             for node in nodes:
                 peak[node] &= node == best
+
+
+@inline
+def _root(parent: np.ndarray, node: int) -> int:
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node
+
+
+@kernel
+def label_regions(cells: Cells, parent: np.ndarray) -> None:
+    """Give nodes that are joined through cells one label.
+
+    `parent` comes with each chosen node's own index, and with -1 at the others.
+    """
+    for cell in range(len(cells.types)):
+        first = -1
+        for node in cells.connectivity[cells.offsets[cell] : cells.offsets[cell + 1]]:
+            if parent[node] >= 0:
+                root = _root(parent, node)
+                first = root if first < 0 else first
+                parent[root] = first
+    for node in range(len(parent)):
+        if parent[node] >= 0:
+            parent[node] = _root(parent, node)

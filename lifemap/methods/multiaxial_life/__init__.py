@@ -5,6 +5,7 @@ from typing import Any
 
 from lifemap.job.analysis import LIFE_KEYS, SURFACE_KEYS, Analysis
 from lifemap.job.method import MethodEntry, late
+from lifemap.methods.shared.rivals import FATEMI_SOCIE
 
 
 def _defaults(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -20,6 +21,13 @@ def _check(analysis: Analysis) -> None:
         )
 
 
+def _rivals(analysis: Analysis) -> dict[str, list[dict[str, Any]]]:
+    if analysis.criterion == "swt":
+        return {"shear-dominated": [FATEMI_SOCIE], "non-proportional": [FATEMI_SOCIE]}
+    rules = ("morrow", "manson-halford") if analysis.mean_stress else ()
+    return {"rule-sensitive": [{"mean_stress": rule} for rule in rules]}
+
+
 METHOD = MethodEntry(
     "multiaxial-life",
     solver=late(f"{__name__}.choice:solver_for"),
@@ -27,6 +35,7 @@ METHOD = MethodEntry(
     shared_keys={"criterion", "mean_stress", "notch", *LIFE_KEYS, *SURFACE_KEYS},
     defaults=_defaults,
     check=_check,
+    rivals=_rivals,
     mean_rules=("none", "morrow", "manson-halford"),
     criteria=("brown-miller", "fatemi-socie", "swt"),
 )

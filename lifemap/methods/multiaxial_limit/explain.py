@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from lifemap.analysis.measure import number
 from lifemap.data.chart import Axis, Chart, Layer, Line, Points, Role
 from lifemap.explanation.evidence import Evidence
 from lifemap.explanation.history import tensor_history
 from lifemap.explanation.spot import Spot
-from lifemap.explanation.wording import number
 from lifemap.methods.multiaxial_limit.criteria import Criterion
 from lifemap.methods.multiaxial_limit.plane import CriticalPlane
 from lifemap.methods.multiaxial_limit.solver import MultiaxialLimit

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from lifemap.analysis.measure import number
 from lifemap.data.chart import Axis, Chart, Layer, Line, Points, Role
 from lifemap.data.life_map import FACTOR_CAP
 from lifemap.explanation.evidence import Evidence
 from lifemap.explanation.history import tensor_history
 from lifemap.explanation.spot import Spot
-from lifemap.explanation.wording import number
 from lifemap.methods.safety_factor.solver import SafetyFactor
 from lifemap_kernels.damage.safety import fatigue_factors
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lifemap.analysis.counting import loads_at
 from lifemap.analysis.equivalents import Reduction, poisson
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Stresses
@@ -13,7 +14,7 @@ from lifemap.data.notice import Notice
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 from lifemap.methods.shared.life.many_channels import ManyChannels
-from lifemap.methods.shared.life.nonproportional import loads_at, yield_fields, yield_warnings
+from lifemap.methods.shared.life.nonproportional import yield_fields, yield_warnings
 from lifemap.methods.shared.life.tabulation import tabulated
 from lifemap.methods.strain_life.recipe import StrainLife
 from lifemap_kernels.damage.biaxial import biaxial_damages, fill_curve, major_responses, shapes_of

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lifemap.analysis.measure import number
 from lifemap.data.chart import Axis, Chart, Layer, Level, Line, Role
 from lifemap.explanation.evidence import Evidence
 from lifemap.explanation.spot import Spot
-from lifemap.explanation.wording import number
 from lifemap.methods.shared import equivalent
 from lifemap.methods.shared.life.charts import MICRO
 from lifemap.methods.shared.life.solver import LifeSolver, local_responses

@@ -7,8 +7,10 @@ from pydantic import Field
 from lifemap.base.schema import Number, Table, choice
 from lifemap.job.analysis import LIFE_KEYS, LINES, MARIN_KEYS, SURFACE_KEYS, Analysis
 from lifemap.job.method import MethodEntry, late
+from lifemap.methods.shared.rivals import life_rivals
 
 Miner = Literal["original", "elementary", "haibach"]
+_VON_MISES = {"equivalent": "signed-von-mises"}
 
 
 class Keys(Table):
@@ -30,6 +32,7 @@ METHOD = MethodEntry(
     defaults=lambda given: {"equivalent": "abs-max-principal", "mean_stress": "goodman"},
     check=_check,
     mean_rules=(*LINES, "swt", "walker"),
+    rivals=lambda analysis: life_rivals(analysis, _VON_MISES, "goodman", "gerber", "swt", "walker"),
     uniaxial=True,
     curves=late(f"{__name__}.explain:curves"),
 )

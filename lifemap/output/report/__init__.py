@@ -11,6 +11,7 @@ import jinja2
 from lifemap.data.chart import Picture
 from lifemap.data.life_map import LifeMap
 from lifemap.data.story import Story
+from lifemap.job.checks import doubts_in
 from lifemap.output.pictures.scene import Scene
 from lifemap.output.report import settings, verdict
 from lifemap.output.report.model_data import model_data
@@ -54,6 +55,8 @@ def write_report(
         summary=result.summary,
         verdict=verdict.verdict_of(result),
         hotspots=verdict.hotspot_table(result),
+        groups=verdict.group_table(result),
+        doubts=[check for check in result.checks if doubts_in([check])],
         scene=scene,
         model=model_data(scene),
         chapters=chapters,

@@ -21,6 +21,7 @@ def job_tables(summary: Mapping[str, Any]) -> list[Table]:
     tables = [
         pairs("Analysis", job["analysis"]),
         pairs("Model", job["model"]),
+        pairs("Checks", {key: codes for key, codes in job["checks"].items() if codes}),
         pairs("Nodes", nodes),
         pairs("Elements that were skipped", summary["skipped_elements"]),
         grid("Loads", loads),

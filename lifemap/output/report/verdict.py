@@ -15,7 +15,7 @@ _METHOD_KEYS = ("method", "criterion", "equivalent", "notch", "mean_stress", "lo
 _COLUMNS = (
     *("damage", "load_factor", "yield_factor", "regime", "stress_range", "stress_amplitude"),
     *("stress_mean", "shear_amplitude", "peak_stress", "local_strain_amplitude", "plane_normal"),
-    *("face", "group"),
+    *("stress_error", "face", "group"),
 )
 
 
@@ -36,6 +36,10 @@ def verdict_of(result: LifeMap) -> Verdict:
         ("Material", _material(summary)),
         ("Nodes analysed", _coverage(summary)),
     ]
+    if regions := len((failing := summary["failing"])["regions"]):
+        facts.append(
+            ("Failing nodes", f"{failing['nodes']:,}, in {regions:,} region{'s' * (regions > 1)}")
+        )
     tone, badge, remark = _judgement(result)
     return Verdict(tone, badge, result.verdict.replace(f": {badge}.", "."), remark, facts)
 
@@ -82,7 +86,7 @@ def hotspot_table(result: LifeMap) -> Table:
     spots = [spot for spot in result.hotspots if spot["status"] != Status.NO_DAMAGE.words]
     main, first = result.summary["result"], result.worst
     lives = [name for name in first if name.startswith("life_")]
-    names = ["node_id", "instance", *lives, main, *_COLUMNS, "x", "y", "z"]
+    names = ["node_id", "instance", *lives, main, "doubts", *_COLUMNS, "x", "y", "z"]
     names = [name for name in names if name in first]
     names = [name for name in names if any(_cell(spot, name, main).text for spot in spots)]
     return Table(
@@ -90,7 +94,22 @@ def hotspot_table(result: LifeMap) -> Table:
     )
 
 
+def group_table(result: LifeMap) -> Table:
+    """The worst node of each group."""
+    groups, main = result.summary["groups"], result.summary["result"]
+    lives = [name for name in result.worst if name.startswith("life_")]
+    names = ["name", "node_id", *["instance"] * ("instance" in result.worst), *lives, main]
+    names += ["failing_nodes", "x", "y", "z"]
+    rows = [
+        [_cell(group | {"name": group["name"] or "The rest"}, name, main) for name in names]
+        for group in groups
+    ]
+    return Table("The worst of each group", list(map(_heading, names)), rows)
+
+
 def _heading(name: str) -> str:
+    if name in ("name", "stress_error"):
+        return "Group" if name == "name" else "Stress error"
     if name.startswith("life"):
         return f"Life, {name[5:] or 'repeats'}"
     text = {"node_id": "node", "damage": "damage per repeat"}.get(name, name).replace("_", " ")
@@ -105,10 +124,14 @@ def _cell(spot: Mapping[str, Any], name: str, main: str) -> Cell:
             return Cell(spot["status"], number=True)
         if name == "damage" or name.startswith("life_"):  # these hold a stand-in
             return Cell("")
+    if spot["status"] == Status.NO_DAMAGE.words and (name == main or name.startswith("life_")):
+        return Cell(spot["status"], number=True)
+    if name == "stress_error" and value is not None:
+        return Cell(f"{value:.0%}", number=True)
     if isinstance(value, list):
         return Cell(", ".join(f"{round(part, 2) + 0.0:.2f}" for part in value), number=True)
     if not isinstance(value, float):
-        return Cell("" if value is None else str(value), number=name == "node_id")
+        return Cell("" if value is None else str(value), number=isinstance(value, int))
     if name in ("x", "y", "z"):
         return Cell(f"{value:.6g}", number=True)
     return Cell("over " * (name.endswith("_factor") and value >= FACTOR_CAP) + number(value), True)

@@ -9,6 +9,7 @@ import numpy as np
 from lifemap.data.cells import SHAPES, Shape
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Case, Model
+from lifemap.data.run import Run
 from lifemap.errors import InputError
 from lifemap.readers.nodal.extrapolation import extrapolation
 from lifemap.readers.nodal.sites import lay_out
@@ -80,6 +81,7 @@ def nodal_model(
         ],
         layout.sites,
         warnings=_centre_warnings(mesh, feeds),
+        run=Run(one_point=_covered(mesh, [feed for feed in feeds if _places(feed.block) == 1])),
         skipped=_skipped(mesh, feeds, cell_kinds),
     )
 

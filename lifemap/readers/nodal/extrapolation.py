@@ -5,20 +5,10 @@ from itertools import product
 import numpy as np
 
 from lifemap.data.cells import SHAPES, Shape
+from lifemap.data.shape_functions import node_coordinates
 from lifemap.errors import InputError
 
 Powers = tuple[int, ...]
-
-_TRIANGLE = ((0, 0), (1, 0), (0, 1))
-_SQUARE = ((0, 0), (1, 0), (1, 1), (0, 1))
-_CORNERS: dict[str, list[tuple[float, ...]]] = {
-    "triangle": [*_TRIANGLE],
-    "quad": [*_SQUARE],
-    "tetra": [*((*base, 0) for base in _TRIANGLE), (0, 0, 1)],
-    "pyramid": [*((*base, 0) for base in _SQUARE), (0.5, 0.5, 1)],
-    "wedge": [(*base, height) for height in (0, 1) for base in _TRIANGLE],
-    "hexahedron": [(*base, height) for height in (0, 1) for base in _SQUARE],
-}
 
 
 def _line(count: int) -> np.ndarray:
@@ -55,19 +45,13 @@ def gauss_points(cell_type: int, count: int) -> np.ndarray:
     The first coordinate varies fastest. In a triangle or tetrahedron, point i is nearest corner i.
     """
     shape = SHAPES[cell_type]
-    for rule in _RULES.get(_family(shape), ()):
+    for rule in _RULES.get(shape.family, ()):
         if len(rule) == count:
             return rule.copy()
     raise InputError(
         f"the positions of {count} integration points in a {shape.name} element are not known. "
         "Ask the solver for stresses at the nodes."
     )
-
-
-def node_coordinates(shape: Shape) -> np.ndarray:
-    """[nodes, dimension] the parametric coordinates of a cell's nodes."""
-    corners = np.array(_CORNERS[_family(shape)], dtype=np.float64)
-    return np.vstack([corners, *(corners[list(ends)].mean(axis=0) for ends in shape.between)])
 
 
 def extrapolation(shape: Shape, natural: np.ndarray) -> np.ndarray:
@@ -84,17 +68,13 @@ def extrapolation(shape: Shape, natural: np.ndarray) -> np.ndarray:
     return _monomials(node_coordinates(shape), terms) @ np.linalg.pinv(_monomials(natural, terms))
 
 
-def _family(shape: Shape) -> str:
-    return shape.name.rstrip("0123456789")
-
-
 def _monomials(points: np.ndarray, terms: list[Powers]) -> np.ndarray:
     return np.prod((2 * points[:, None, :] - 1) ** np.array(terms), axis=2)
 
 
 def _term_groups(shape: Shape) -> list[list[Powers]]:
     """Monomials by rising degree. Those of a group are taken together, to favour no corner."""
-    simplex = {"triangle": 2, "wedge": 2, "tetra": 3, "pyramid": 3}.get(_family(shape), 1)
+    simplex = {"triangle": 2, "wedge": 2, "tetra": 3, "pyramid": 3}.get(shape.family, 1)
     groups: dict[Powers, list[Powers]] = {}
     for powers in product(range(3), repeat=shape.dimension):
         degrees = (sum(powers[:simplex]), *powers[simplex:])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.data.cells import SHAPES, Shape
+from lifemap.data.cells import DIMENSION, SHAPES, Shape
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Face, Sites
 from lifemap.readers.nodal import frames
@@ -14,8 +14,6 @@ from lifemap_kernels.mesh import averaging
 
 FEATURE_ANGLE = 20.0
 """Degrees between the normals of two shells beyond which they are not averaged."""
-
-_DIMENSIONS = np.array([SHAPES[n].dimension if n in SHAPES else 0 for n in range(256)], np.uint8)
 
 
 class Layout(NamedTuple):
@@ -56,7 +54,7 @@ def lay_out(mesh: Mesh, blocks: Sequence[ElementStress]) -> Layout:
         elif "material_id" in mesh.cell_data:
             region[block.cells] = mesh.cell_data["material_id"][block.cells]
     shell = faces[Face.TOP] | faces[Face.BOTTOM]
-    flat = _DIMENSIONS[mesh.cell_types] == 2
+    flat = DIMENSION[mesh.cell_types] == 2
     solids = np.flatnonzero(faces[Face.NONE] & ~flat)
     planes = np.flatnonzero(faces[Face.NONE] & flat & ~shell)
 

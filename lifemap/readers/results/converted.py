@@ -13,6 +13,8 @@ import numpy as np
 
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Case, Model, Sites
+from lifemap.data.run import Run
+from lifemap.data.tensors import von_mises
 from lifemap.errors import InputError
 from lifemap.readers.results.arrays import Field
 from lifemap.readers.results.arrays.labels import take_labels
@@ -24,13 +26,6 @@ _PREFIX = "stress_"
 _COUNT = "site_count"
 _NOTES = "lifemap_notes"
 _CORNERS = "lifemap_corner_sites"
-
-
-def von_mises(stress: np.ndarray) -> np.ndarray:
-    """[n] from [n, 6]."""
-    xx, yy, zz, xy, yz, xz = stress.astype(np.float64, copy=False).T
-    normal = (xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2
-    return np.sqrt(normal / 2 + 3 * (xy**2 + yz**2 + xz**2))
 
 
 def to_arrays(model: Model) -> tuple[Arrays, Arrays]:
@@ -72,6 +67,7 @@ def restore(mesh: Mesh, fields: Sequence[Field], field_data: Sequence[Field]) ->
     if count.min() < 0 or count.max() > len(arrays):
         raise InputError(f"its array {_COUNT} is damaged. Convert the result again.")
     model = Model(mesh, [], None, (), notes.get("warnings", []), notes.get("skipped", {}))
+    model.run = Run(**notes.get("run", {}))
     if (count != 1).any() or "site1Face" in arrays:
         nodes = np.repeat(np.arange(len(count)), count)
         face = _gathered(arrays, "Face", count)
@@ -162,9 +158,11 @@ def _field_data(model: Model, keys: list[str], rank: np.ndarray) -> Arrays:
     notes = {
         "cases": {
             key: {"name": c.name, "label": c.label, "kind": c.kind, "aliases": c.aliases}
+            | ({"transient": c.transient} if c.transient else {})
             for key, c in zip(keys, model.cases, strict=True)
         },
         "warnings": model.warnings,
+        "run": model.run.findings(),
         "skipped": {kind: int(number) for kind, number in model.skipped.items()},
         "instances": mesh.instances,
         "node_sets": list(mesh.node_sets),

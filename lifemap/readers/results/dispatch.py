@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from lifemap.errors import InputError
 from lifemap.readers.options import SHEAR_ORDERS, ReadOptions
 from lifemap.readers.results.formats import format_of
 from lifemap.readers.results.series import join
-from lifemap.readers.validation import blaming, check_model, inelastic_notes, require_file
+from lifemap.readers.validation import blaming, check_model, note_arrays, require_file
 
 
 def read(
@@ -34,16 +35,29 @@ def read(
     Raises:
         InputError: if the input cannot be used; the message says why.
     """
+    return _read(source, _options(mesh, cases, shear_order))
+
+
+def read_with_frames(source: Any, mesh: Any, cases: Any, shear_order: str | None) -> Model:
+    """As `read`, and with other frames of the cases' steps in `Model.frames`, if they are sound."""
     options = _options(mesh, cases, shear_order)
+    if options.cases is not None:
+        with suppress(InputError):
+            return _read(source, replace(options, frames=True))
+    return _read(source, options)
+
+
+def _read(source: Any, options: ReadOptions) -> Model:
     if isinstance(source, str | os.PathLike):
         model = _read_file(Path(source), options)
     elif isinstance(source, list | tuple):
         model = _read_files([Path(path) for path in source], options)
     else:
         model = _read_object(source, options)
-    model.cases = options.select(model)
+    model.frames = options.select(model)
+    model.cases = replace(options, frames=False).select(model)
     check_model(model)
-    model.warnings += inelastic_notes(model)
+    note_arrays(model)
     return model
 
 

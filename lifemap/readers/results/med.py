@@ -205,7 +205,7 @@ def _cell_values(
 
 def _gauss_points(source: _Source, rule: str, shape: Shape, places: int, name: str) -> np.ndarray:
     """The points of a rule, moved from its own reference cell to VTK's."""
-    from lifemap.readers.nodal.extrapolation import node_coordinates
+    from lifemap.data.shape_functions import node_coordinates
 
     group = source.file.get(f"GAUSS/{rule}") if rule else None
     if group is not None and group.attrs["NBR"] == places:

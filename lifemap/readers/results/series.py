@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from lifemap.data.model import Case, Model
+from lifemap.data.run import Run
 from lifemap.errors import InputError
 
 _SAME_PLACE = 1e-5
@@ -29,6 +31,7 @@ def join(models: Sequence[Model], titles: Sequence[str], numbers: Sequence[int])
     return replace(
         first,
         cases=cases,
+        run=reduce(Run.joined, (model.run for model in models)),
         mixed=any(model.mixed for model in models),
         sources=tuple(dict.fromkeys(path for model in models for path in model.sources)),
         warnings=list(dict.fromkeys(text for model in models for text in model.warnings)),

@@ -50,7 +50,8 @@ def test_a_job_at_its_load_factor_has_the_required_life(tmp_path, job, kind):
     required = analysis | {"required_life": 3e5}
     factors = models.run(tmp_path, stress, material, required, **tables(1.0)).load_factor
     for node in (factors.argmin(), factors.argmax()):
-        again = models.run(tmp_path, stress, material, analysis, **tables(factors[node]))
+        scaled = tables(factors[node]) | {"checks": {"accept": "gross-yield"}}  # at other nodes
+        again = models.run(tmp_path, stress, material, analysis, **scaled)
         assert again.life[node] == approx(3e5, rel=0.01)
 
 

@@ -196,8 +196,10 @@ def test_mean_above_the_ultimate_is_static_failure(tmp_path, rule, channels):
 
 def test_local_mean_above_the_ultimate_is_static_failure_in_strain_life(tmp_path):
     """Man-Ten reaches its ultimate of 565 MPa at an elastic stress of 1720 MPa."""
-    assert one_cycle(tmp_path, 5, 1900, "Man-Ten").worst["status"] == "static failure"
-    assert one_cycle(tmp_path, 5, 1600, "Man-Ten").worst["status"] == "analysed"
+    for mean, status in ((1900, "static failure"), (1600, "analysed")):
+        notch = {"load": models.loads([mean + 5, mean - 5]), "checks": {"accept": "gross-yield"}}
+        result = models.run(tmp_path, [models.uniaxial(1)], "Man-Ten", **notch)
+        assert result.worst["status"] == status
 
 
 @pytest.mark.parametrize(

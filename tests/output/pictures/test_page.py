@@ -31,8 +31,8 @@ def test_the_example(cli, browser, tmp_path):
     browser.open(tmp_path / "report.html")
     order = browser.run("[...document.querySelectorAll('header, section')].map((e) => e.id)")
     assert order == ["verdict", "model", "hotspots", "why", "settings", "materials", "warnings"]
-    assert "52.45 repeats, at node 5080" in browser.text("h1")
-    assert "41Cr4V" in browser.text("#materials")
+    assert "79.85 repeats, at node 5080" in browser.text("h1")
+    assert "41CrS4" in browser.text("#materials")
     widths = browser.run("[...document.querySelectorAll('#why img')].map((e) => e.naturalWidth)")
     assert len(widths) >= 10
     assert min(widths) > 400
@@ -144,4 +144,4 @@ def test_a_coarsened_model_says_so_and_shows_its_worst_node(browser, tmp_path):
     assert "fewer nodes" in browser.text("#model")
     browser.run("viewer.showSpot(0)")
     browser.mouse("Moved", *browser.centre("#canvas"))
-    assert browser.text("#reading") == "node 5080: 52.45 repeats"
+    assert browser.text("#reading") == "node 5080: 79.85 repeats"

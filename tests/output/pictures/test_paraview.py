@@ -87,7 +87,7 @@ def test_names_stay_text(tmp_path):
     result = jobs.result("required", tmp_path)
     name = '"""\'\n\\\nimport os # SETTINGS $x$'
     result.mesh.instances, result.arrays["instance"] = (name,), np.zeros(425, int)
-    write_script(result, tmp_path)
+    write_script(result, tmp_path / SCRIPT)
     assignments = [
         n for n in ast.parse((tmp_path / SCRIPT).read_text()).body if hasattr(n, "targets")
     ]

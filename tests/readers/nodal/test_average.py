@@ -4,10 +4,10 @@ from scipy.spatial.transform import Rotation
 
 from lifemap.data.cells import SHAPES, TYPE_NUMBERS
 from lifemap.data.model import Face
+from lifemap.data.shape_functions import node_coordinates
 from lifemap.errors import InputError
 from lifemap.readers.blocks import mesh_from_blocks
 from lifemap.readers.nodal import gauss_points, nodal_model
-from lifemap.readers.nodal.extrapolation import node_coordinates
 from lifemap.readers.raw import CaseTitle, ElementStress
 
 ONE = [CaseTitle("1")]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from lifemap.analysis.measure import number
 from lifemap.data.chart import Axis, Chart, Layer, Level, Line, Points, Role
 from lifemap.explanation.cycles import Cycles
-from lifemap.explanation.wording import number
 from lifemap.methods.shared.life.solver import local_responses
 from lifemap_kernels.damage.cycle import Method, reversed_damages
 from lifemap_kernels.damage.life_curve import LifeCurve

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifemap.analysis.counting import Packed, packed, spread_samples, timeline_of, trace_for
 from lifemap.analysis.equivalents import Reduction
-from lifemap.analysis.solver import Fields, Stresses
+from lifemap.analysis.solver import MOST_TURN, Fields, Stresses
 from lifemap.analysis.threads import Tick, in_threads
 from lifemap.data.notice import Notice
 from lifemap.methods.shared.life.solver import LifeSolver, hidden_plane_warning
@@ -18,8 +18,6 @@ from lifemap_kernels.stress.signal import allocate_signal, make_signal, next_sig
 from lifemap_kernels.stress.stress_state import stress_states
 from lifemap_kernels.stress.superposition import BLOCK
 
-MOST_TURN = 15.0
-"""Degrees by which the principal axes may turn at the worst nodes without a warning."""
 _SUSPECTS = 24
 _MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
@@ -113,15 +111,8 @@ class ManyChannels(LifeSolver):
     def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         warnings = super().review(stresses, fields, worst)
         near_worst = (fields["damage"] >= worst / 2) & (fields["damage"] > 0)
-        if (turn := fields["axis_rotation"][near_worst].max(initial=0)) > MOST_TURN:
-            fact = f"The loading is non-proportional: the principal axes turn by up to {turn:.0f}°"
-            effect = (
-                f"and {self.analysis.equivalent} follows no single plane. Use "
-                'equivalent = "critical-plane" or method = "multiaxial-life".'
-            )
-            message, alone = f"{fact} at the worst nodes, {effect}", f"{fact} here, {effect}"
-            warnings.append(Notice("non-proportional", message, {"turn": float(turn)}, alone))
-        elif self.reduction.kind != Equivalent.COMPONENT:
+        turning = fields["axis_rotation"][near_worst].max(initial=0) > MOST_TURN
+        if not turning and self.reduction.kind != Equivalent.COMPONENT:
             suspects = np.argsort(fields["_reach"])[-_SUSPECTS:]
             hidden = self._on_principal_planes(stresses.subset(suspects).tensors())
             if hidden > max(2 * worst, 1e-20):

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields
 from lifemap.data.notice import Notice
 from lifemap.methods.shared.life.solver import local_responses
-from lifemap_kernels.counting.rainflow import Timeline
 from lifemap_kernels.damage.cycle import Method
 
 MOST_SKEW = 0.1
@@ -21,16 +19,6 @@ _VON_MISES = np.array(
     ]
 )
 """Turns a tensor into a vector whose length is its von Mises stress."""
-
-
-def loads_at(loading: Loading, timeline: Timeline, samples: np.ndarray) -> np.ndarray:
-    """[samples, cases] the factors at these places on a timeline."""
-    loads = np.zeros((len(samples), loading.cases))
-    events = np.searchsorted(timeline.stop, samples, side="right")
-    for index in np.unique(events):
-        event, rows = loading.events[index], np.flatnonzero(events == index)
-        loads[np.ix_(rows, event.cases)] = event.factors[:, samples[rows] - timeline.start[index]].T
-    return loads
 
 
 def yield_fields(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.methods.shared.planes.frames import matrices
+from lifemap.data.tensors import matrices
 from lifemap.methods.shared.planes.workspace import Layout
 from lifemap_kernels.counting.rainflow import Branches, Timeline
 from lifemap_kernels.damage.cycle import Method

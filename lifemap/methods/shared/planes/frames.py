@@ -2,12 +2,9 @@
 
 import numpy as np
 
-_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+from lifemap.data.tensors import matrices
+
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
-
-
-def matrices(tensors: np.ndarray) -> np.ndarray:
-    return tensors[..., _MATRIX]
 
 
 def in_axes(tensors: np.ndarray, axes: np.ndarray) -> np.ndarray:

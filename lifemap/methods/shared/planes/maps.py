@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lifemap.analysis.counting import spread_samples, timeline_of
+from lifemap.analysis.counting import loads_at, spread_samples, timeline_of
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields
-from lifemap.methods.shared.life.nonproportional import loads_at, yield_fields
+from lifemap.methods.shared.life.nonproportional import yield_fields
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.stress.signal import allocate_signal
 from lifemap_kernels.stress.stress_state import stress_states

@@ -11,11 +11,12 @@ import numpy as np
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.analysis.threads import Tick
+from lifemap.data.tensors import matrices
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 from lifemap.methods.shared.life.one_channel import OneChannel
 from lifemap.methods.shared.planes.count import PlaneCount
-from lifemap.methods.shared.planes.frames import matrices, upright
+from lifemap.methods.shared.planes.frames import upright
 from lifemap.methods.shared.planes.solver import CriticalPlane
 from lifemap.methods.shared.recipe import Recipe
 

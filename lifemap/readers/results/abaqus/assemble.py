@@ -86,6 +86,7 @@ def assemble(matcher: Matcher, frames: Sequence[Frame], warnings: Sequence[str] 
         ] = None
     if matcher.composite.any():
         matcher.notes[f"{matcher.composite.sum():,} composite elements are not analysed."] = None
+    model.run = model.run.joined(structure.run)
     model.skipped = _counted(matcher, left | ~matcher.analysable)
     model.mixed = any(rows.position not in positions for frame in frames for rows in frame.rows)
     model.sources = tuple(dict.fromkeys((path, *structure.sources)))

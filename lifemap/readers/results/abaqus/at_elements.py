@@ -7,9 +7,9 @@ import numpy as np
 
 from lifemap.data.cells import SHAPES
 from lifemap.data.model import Face
+from lifemap.data.shape_functions import node_coordinates
 from lifemap.errors import InputError
 from lifemap.readers.nodal import gauss_points
-from lifemap.readers.nodal.extrapolation import node_coordinates
 from lifemap.readers.raw import ElementStress
 from lifemap.readers.results.abaqus.directions import centre, local_axes
 from lifemap.readers.results.abaqus.matching import Located, Matcher

@@ -7,8 +7,8 @@ import numpy as np
 
 from lifemap.data.cells import SHAPES
 from lifemap.data.model import Case, Face, Model, Sites
+from lifemap.data.shape_functions import node_coordinates
 from lifemap.readers.nodal import frames as local_frames
-from lifemap.readers.nodal.extrapolation import node_coordinates
 from lifemap.readers.nodal.sites import FEATURE_ANGLE
 from lifemap.readers.results.abaqus.at_elements import uneven
 from lifemap.readers.results.abaqus.directions import local_axes

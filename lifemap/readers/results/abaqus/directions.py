@@ -1,14 +1,11 @@
 """The local directions in which Abaqus gives the stresses of shells and of oriented sections."""
 
-from functools import cache
-from itertools import product
-
 import numpy as np
 
 from lifemap.data.cells import SHAPES
+from lifemap.data.shape_functions import node_coordinates, shape_functions
 from lifemap.errors import InputError
 from lifemap.readers.nodal import frames
-from lifemap.readers.nodal.extrapolation import node_coordinates
 from lifemap.readers.results.abaqus.mesh.elements import ON_SURFACE, ElementType
 from lifemap.readers.results.abaqus.mesh.geometry import proper, turn
 from lifemap.readers.results.abaqus.mesh.numbers import reals
@@ -52,8 +49,8 @@ def local_axes(
     for index, (start, stop) in zip(oriented, bounds.T, strict=True):
         chosen, orientation = order[start:stop], structure.sections[index].orientation
         assert orientation is not None
-        places = _shape_functions(kind, inside) @ points[chosen]
-        axes[chosen] = _oriented(orientation, places, normals[chosen] if on_surface else None)
+        places = shape_functions(kind.cell_type, inside) @ points[chosen]
+        axes[chosen] = oriented_axes(orientation, places, normals[chosen] if on_surface else None)
     if nodal and on_surface:
         axes = frames.from_z_and_xz(_normals(kind, points, natural), axes[..., 0, :])
     return proper(axes, f"{structure.path}: a {kind.name} element has no area. Correct the mesh.")
@@ -64,7 +61,7 @@ def _default_axes(normals: np.ndarray) -> np.ndarray:
     return frames.from_z_and_xz(normals, np.where(np.abs(normals[..., :1]) > _ALONG_NORMAL, _Z, _X))
 
 
-def _oriented(
+def oriented_axes(
     orientation: Orientation, places: np.ndarray, normals: np.ndarray | None
 ) -> np.ndarray:
     """[..., 3, 3] an orientation's axes at [..., 3] places, on a shell if there are `normals`."""
@@ -118,27 +115,13 @@ def _normals(kind: ElementType, points: np.ndarray, natural: np.ndarray) -> np.n
     if not shape.between:
         return np.repeat(frames.normals(points)[:, None], len(natural), axis=1)
     along = [
-        (_shape_functions(kind, natural + step) - _shape_functions(kind, natural - step)) @ points
+        (
+            shape_functions(kind.cell_type, natural + step)
+            - shape_functions(kind.cell_type, natural - step)
+        )
+        @ points
         for step in np.eye(2)
     ]
     normals = frames.unit(np.cross(*along))
     collapsed = frames.dot(normals, flat := frames.normals(points[:, None, : shape.corners])) < 0.5
     return np.where(collapsed[..., None], flat, normals)
-
-
-def _shape_functions(kind: ElementType, natural: np.ndarray) -> np.ndarray:
-    """[places, nodes] the weights that interpolate an element's nodes."""
-    powers, inverse = _basis(kind.cell_type)
-    return np.prod(natural[:, None] ** powers, axis=2) @ inverse
-
-
-@cache
-def _basis(cell_type: int) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest monomials that a shape's nodes determine, and the inverse of their values."""
-    nodes = node_coordinates(SHAPES[cell_type])
-    powers: list[tuple[int, ...]] = []
-    for power in sorted(product(range(3), repeat=nodes.shape[1]), key=lambda p: (max(p), sum(p))):
-        trial = np.prod(nodes[:, None] ** np.array([*powers, power]), axis=2)
-        if np.linalg.matrix_rank(trial) > len(powers):
-            powers.append(power)
-    return np.array(powers), np.linalg.inv(np.prod(nodes[:, None] ** np.array(powers), axis=2))

@@ -100,6 +100,7 @@ def adopt_deck(results: Structure, deck: Structure, renumber: bool) -> None:
     results.section_of[cells] = deck.section_of[partner[cells]]
     results.sources += deck.sources
     results.warnings += deck.warnings
+    results.run = deck.run.moved(node_partner, partner)
     mesh = results.mesh
     for sets, theirs, mine, size in (
         (mesh.element_sets, deck.mesh.element_sets, partner, len(deck.kind_of)),

@@ -51,6 +51,11 @@ class ElementType(NamedTuple):
         return self.options[index - 1]
 
     @property
+    def opens(self) -> bool:
+        """Whether it is a contact whose KEYOPT(12) says standard or rough, and not bonded."""
+        return 171 <= self.number <= 177 and self.option(12) in (0, 1)
+
+    @property
     def family(self) -> Family:
         if self.number in (185, 186) and self.option(3) == 1:  # the layered form
             return Family.OTHER

@@ -49,6 +49,8 @@ class Geometry:
     groups: list[Group]
     skipped: Counter[str]
     warnings: list[str]
+    contact: str
+    """The title of contact elements that can open, if there are any."""
 
 
 def read_geometry(records: Records, place: int) -> Geometry:
@@ -73,7 +75,8 @@ def read_geometry(records: Records, place: int) -> Geometry:
     _add_components(records, header, mesh, elements[rows, _NUMBER])
     groups = list(_groups(parts, elements, kinds, composite))
     skipped, warnings = _left_out(parts, elements, kinds, composite)
-    return Geometry(mesh, groups, skipped, warnings)
+    opening = (kinds[slot] for slot in np.unique(elements[:, _TYPE]) if kinds[slot].opens)
+    return Geometry(mesh, groups, skipped, warnings, next((kind.title for kind in opening), ""))
 
 
 def _parts(elements: np.ndarray, kinds: dict[int, ElementType]) -> Iterator[_Part]:

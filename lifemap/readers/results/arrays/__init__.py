@@ -1,21 +1,23 @@
 """A model from a mesh and named arrays, for formats that do not say which array is the stress."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from lifemap.data.cells import DIMENSION
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Case, Model
 from lifemap.errors import InputError, listing
-from lifemap.readers.at_nodes import DIMENSION, dimensions, model_at_nodes, nodes_of
-from lifemap.readers.options import ReadOptions
+from lifemap.readers.at_nodes import dimensions, model_at_nodes, nodes_of
+from lifemap.readers.options import ReadOptions, is_transient
 from lifemap.readers.results.arrays import names
 from lifemap.readers.results.arrays.labels import take_labels
 from lifemap.readers.results.arrays.tensors import Field, Found, Patch, Tensor, find_stresses
 from lifemap.readers.results.arrays.twins import one_of_each
-from lifemap.readers.validation import check_mesh
+from lifemap.readers.validation import INELASTIC_ARRAY, check_mesh
 
 __all__ = ["Field", "Patch", "Step", "array_model"]
 
@@ -54,10 +56,14 @@ def array_model(
     notes = [note for tensor in wanted.values() for note in tensor.notes]
     notes += _layer_notes(mesh, list(wanted.values()))
     if any(array.name == "Material_Orientation" and array.values().any() for array in others):
-        notes.append(
+        model.run.local_axes = (
             "The elements have material orientations, which the file does not give in full. The "
             "stresses were taken as global; if they are in those axes, export them in global axes."
         )
+        notes.append(model.run.local_axes)
+    strains = [array for array in others if INELASTIC_ARRAY.match(array.name)]
+    if strains and not any(np.any(array.values()) for array in strains):
+        model.run.elastic_below = math.inf
     model.warnings = list(dict.fromkeys([*notes, *index.warnings, *model.warnings]))
     model.mixed = len({tensor.on_cells for tensor in wanted.values()}) > 1
     model.other_arrays = tuple(dict.fromkeys(array.name for array in others))
@@ -70,14 +76,17 @@ def _search(
     """Add the cases to `index`; return the tensor of each, and the other arrays."""
     solid = 3 in dimensions(index.mesh)
     everything, tensors = Found(), {}
-    wanted = options.step_numbers([step.number for step in steps])
+    times = {step.number: step.time for step in steps}
+    wanted = options.step_numbers(times, len(index.mesh.points))
     for step in (step for step in steps if step.number in wanted):
         found = find_stresses(step.fields, options, solid)
         everything.others += found.others
         everything.unusable |= found.unusable
         distinct = one_of_each(found.tensors, options.arrays, index.warnings)
         for tensor in distinct:
-            tensors[_case(tensor, step, len(steps), len(distinct))] = tensor
+            case = _case(tensor, step, len(steps), len(distinct))
+            case.transient = f"{tensor.name} over time" * is_transient(times.values())
+            tensors[case] = tensor
     index.cases = list(tensors)
     usable = {tensor.name for tensor in tensors.values()}
     for name, reason in everything.unusable.items():

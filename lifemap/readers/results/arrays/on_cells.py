@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from lifemap.data.cells import DIMENSION
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Case, Model, Sites
 from lifemap.errors import InputError
-from lifemap.readers.at_nodes import DIMENSION, dimensions, nodes_of
+from lifemap.readers.at_nodes import dimensions, nodes_of
 from lifemap.readers.nodal import nodal_model
 from lifemap.readers.raw import CaseTitle, ElementStress
 from lifemap.readers.results.arrays.tensors import Patch, Tensor

@@ -1,5 +1,6 @@
 """CalculiX FRD results, as text or binary. The solver has extrapolated and averaged them."""
 
+import math
 import mmap
 from collections import defaultdict
 from pathlib import Path
@@ -15,7 +16,6 @@ from lifemap.errors import InputError, listing
 from lifemap.readers.at_nodes import dimensions, model_at_nodes
 from lifemap.readers.blocks import positions
 from lifemap.readers.options import ReadOptions
-from lifemap.readers.results.formats import read_mesh
 from lifemap.readers.results.frd.geometry import build_mesh
 from lifemap.readers.results.frd.records import Contents, Result, Scanner, node_table
 
@@ -40,13 +40,19 @@ def read_frd(path: Path, options: ReadOptions) -> Model:
         )
     model = model_at_nodes(mesh, wanted)
     model.other_arrays = tuple({r.name: 0 for r in contents.results if r.name != "STRESS"})
-    if 2 in present:
+    plane = _consult_deck(model, path, options)
+    strains = [result for result in contents.results if result.name == "PE"]
+    if strains:  # they tell whether it yielded, whatever the deck allows
+        yielded = node_table(strains[-1].block, len(strains[-1].components))[1].any()
+        model.run.elastic_below = 0.0 if yielded else math.inf
+    if 2 in present and not plane:
         model.warnings.append(
             f"{path.name} holds surface elements that are not expanded. That is right for plane "
             "and axisymmetric elements. A shell then has only its mid-surface stress, without "
             "bending: use `*EL FILE, OUTPUT=3D`."
         )
-    if flat := _bricks_without_bending(model):
+    one_point = model.run.one_point is None or model.run.one_point.any()
+    if one_point and (flat := _bricks_without_bending(model)):
         model.warnings.append(
             f"{flat:,} bricks have the very same stresses on their two faces, as CalculiX's S4R "
             "shells and a single layer of C3D8R do. Such elements show no bending stress, so the "
@@ -56,9 +62,18 @@ def read_frd(path: Path, options: ReadOptions) -> Model:
         model.warnings.append(
             f"{path.name} holds a harmonic response. Only the real part of its stresses was read."
         )
-    if options.mesh is not None:
-        _add_sets(mesh, options.mesh, model.warnings)
     return model
+
+
+def _consult_deck(model: Model, path: Path, options: ReadOptions) -> bool:
+    """Returns whether a deck shows that the model has no shells."""
+    beside = (path.with_suffix(suffix) for suffix in (".inp", ".INP"))
+    neighbour = next(filter(Path.is_file, beside), None)
+    if options.mesh is None and neighbour is None:
+        return False
+    from lifemap.readers.results.frd.deck import consult
+
+    return consult(model, options.mesh, neighbour)
 
 
 def read_frd_mesh(path: Path) -> Mesh:
@@ -143,25 +158,3 @@ def _stress(result: Result, mesh: Mesh) -> np.ndarray:
     stress = np.full((len(mesh.points), 6), np.nan)
     stress[nodes[nodes >= 0]] = values[nodes >= 0]
     return stress
-
-
-def _add_sets(mesh: Mesh, path: Path, warnings: list[str]) -> None:
-    """Take the named sets from the deck, since the results hold none."""
-    deck = read_mesh(path)
-    if deck.cell_ids is None or mesh.cell_ids is None:
-        raise InputError(f"{path} has no element numbers. Give the deck of this run as the mesh.")
-    nodes, cells = positions(mesh.node_ids, deck.node_ids), positions(mesh.cell_ids, deck.cell_ids)
-    shared = nodes >= 0
-    apart = np.abs(mesh.points[nodes[shared]] - deck.points[shared]).max(initial=0)
-    if (positions(deck.cell_ids, mesh.cell_ids) < 0).any() or apart > 1e-4 * abs(mesh.points).max():
-        raise InputError(f"{path} has other nodes or elements. Give the deck of this run.")
-    for own, theirs, index in (
-        (mesh.node_sets, deck.node_sets, nodes),
-        (mesh.element_sets, deck.element_sets, cells),
-    ):
-        own.update({name: index[chosen][index[chosen] >= 0] for name, chosen in theirs.items()})
-    if short := [name for name, chosen in deck.node_sets.items() if not shared[chosen].all()]:
-        warnings.append(
-            f"The node sets {listing(short)} of {path.name} have nodes that are not in the "
-            "results. CalculiX renumbers the nodes of shells and beams: use element sets there."
-        )

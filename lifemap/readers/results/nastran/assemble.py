@@ -1,19 +1,23 @@
 """From stress tables and a structure to a `Model`."""
 
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from lifemap.data.model import Model
+from lifemap.data.mesh import Mesh
+from lifemap.data.model import Case, Model
 from lifemap.errors import InputError, listing
 from lifemap.readers.nodal import nodal_model
 from lifemap.readers.options import ReadOptions
 from lifemap.readers.raw import CaseTitle
 from lifemap.readers.results.nastran.geometry import CARDS
+from lifemap.readers.results.nastran.pairing import deck_beside
 from lifemap.readers.results.nastran.placing import Placer
-from lifemap.readers.results.nastran.results import Results, Step, Stresses
+from lifemap.readers.results.nastran.results import NONLINEAR_RUN, Results, Step, Stresses
 from lifemap.readers.results.nastran.structure import Structure
+from lifemap.readers.results.nastran.survey import survey
 
 _LAMINATE = " (composite)"
 _CONTINUA = [name for name, card in CARDS.items() if card.shape.dimension > 1 and name != "CSHEAR"]
@@ -30,7 +34,7 @@ def assemble(
 
     `material_axes` says that all shell stresses are in material axes; None if that is unknown.
     """
-    titles, cases, left_out = _cases(results, options)
+    titles, cases, left_out = _cases(results, options, structure.mesh)
     placer = Placer(path, structure, material_axes)
     blocks = [block for tables in zip(*cases, strict=True) for block in placer.blocks(list(tables))]
     kinds = structure.cards.copy()
@@ -46,15 +50,19 @@ def assemble(
         *dict.fromkeys(placer.warnings),
         *model.warnings,
     ]
+    model.run.inelastic = NONLINEAR_RUN * (NONLINEAR_RUN in results.warnings)
+    decks = [source for source in structure.geometry.sources if source != path]
+    if deck := decks[0] if decks else deck_beside(path):
+        survey(model, deck, known=bool(decks))
     return model
 
 
 def _cases(
-    results: Results, options: ReadOptions
+    results: Results, options: ReadOptions, mesh: Mesh
 ) -> tuple[list[CaseTitle], list[Stresses], list[str]]:
     """The wanted cases, or else all that cover the same elements as the fullest; and a warning."""
     titles = results.titles()
-    wanted = _wanted(titles, options.cases)
+    wanted = _wanted(titles, options, mesh)
     loaded = {
         title: results.stresses(step, title.name) for step, title in (wanted or titles).items()
     }
@@ -71,12 +79,15 @@ def _cases(
     return kept, [loaded[title] for title in kept], warnings
 
 
-def _wanted(titles: dict[Step, CaseTitle], names: tuple[str, ...] | None) -> dict[Step, CaseTitle]:
+def _wanted(
+    titles: dict[Step, CaseTitle], options: ReadOptions, mesh: Mesh
+) -> dict[Step, CaseTitle]:
     """The cases that were named; none if one of the names is unknown."""
-    asked = set(names or ())
-    found = {step: title for step, title in titles.items() if asked & {title.name, *title.aliases}}
-    known = {name for title in found.values() for name in (title.name, *title.aliases)}
-    return found if asked <= known else {}
+    steps = {Case(stress=np.empty(0), **title._asdict()): step for step, title in titles.items()}
+    with suppress(InputError):
+        chosen = set(options.select(Model(mesh, list(steps))) if options.cases else ())
+        return {step: titles[step] for case, step in steps.items() if case in chosen}
+    return {}
 
 
 def _alike(first: Stresses, second: Stresses) -> bool:

@@ -74,7 +74,7 @@ def read_bulk(path: Path, wanted: Container[str]) -> Deck:
     deck = Deck()
     bulk: list[Passage] = []
     begun = False
-    for passage in _passages(path, deck, ()):
+    for passage in passages(path, deck, ()):
         start = 0
         for section in _SECTION.finditer(passage.text):
             bulk.append(passage.part(start, section.start()))
@@ -99,7 +99,7 @@ def read_bulk(path: Path, wanted: Container[str]) -> Deck:
     return _with_entries(deck, bulk, wanted)
 
 
-def _passages(path: Path, deck: Deck, chain: tuple[Path, ...]) -> Iterator[Passage]:
+def passages(path: Path, deck: Deck, chain: tuple[Path, ...]) -> Iterator[Passage]:
     text = "\n" + read_text(path)
     deck.sources.append(path)
     chain = (*chain, path)
@@ -112,7 +112,7 @@ def _passages(path: Path, deck: Deck, chain: tuple[Path, ...]) -> Iterator[Passa
         target = _included(include[1], f"{path}, line {place}", chain)
         if len(deck.sources) > MAX_INCLUDES:
             raise InputError(f"{chain[0]} has more than {MAX_INCLUDES} INCLUDEs. Join some files.")
-        yield from _passages(target, deck, chain)
+        yield from passages(target, deck, chain)
     yield Passage(path, line, text[start:])
 
 

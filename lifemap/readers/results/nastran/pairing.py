@@ -24,7 +24,7 @@ def structure_for(path: Path, own: Geometry, options: ReadOptions) -> Structure:
         return _from_deck(options.mesh, inside, path)
     if inside is not None and own.properties:
         return inside
-    deck = _deck_beside(path)
+    deck = deck_beside(path)
     if deck is None and inside is None:
         raise InputError(
             f"{path} holds stresses but no mesh, and there is no deck {path.stem}.bdf (or .dat, "
@@ -45,7 +45,7 @@ def mismatch(deck: str, results: Path, cause: str) -> InputError:
     )
 
 
-def _deck_beside(path: Path) -> Path | None:
+def deck_beside(path: Path) -> Path | None:
     names = [path.with_suffix(form) for s in DECK_SUFFIXES for form in (s, s.upper())]
     return next((name for name in names if name.is_file()), None)
 

@@ -44,6 +44,10 @@ NONLINEAR = "nonlinear stress tables"
 SORT2 = "static or modal stresses in SORT2 order (ask for SORT1)"
 LINES = "stresses of beams, rods, springs or shear panels"
 STRAINS = "strains"
+NONLINEAR_RUN = (
+    "The run was nonlinear. Its stresses are taken as elastic, so a life is right only "
+    "if no material yielded in it, and they must not be scaled to another load."
+)
 
 
 class Step(NamedTuple):
@@ -124,10 +128,7 @@ class Results:
         if NONLINEAR in self._passed or any(
             s.analysis == Analysis.NONLINEAR for s in self._loaders
         ):
-            self.warnings.append(
-                "The run was nonlinear. Its stresses are taken as elastic, so a life is right only "
-                "if no material yielded in it, and they must not be scaled to another load."
-            )
+            self.warnings.append(NONLINEAR_RUN)
 
     def titles(self) -> dict[Step, CaseTitle]:
         """A static subcase is called by its number; its modes or steps are 'subcase.number'."""

@@ -11,7 +11,7 @@ import numpy as np
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Model
 from lifemap.errors import InputError
-from lifemap.readers.options import ReadOptions
+from lifemap.readers.options import ReadOptions, is_transient
 from lifemap.readers.results.arrays import Field, Step, array_model
 from lifemap.readers.results.arrays.labels import take_labels
 from lifemap.readers.results.converted import is_converted, restore
@@ -40,11 +40,13 @@ def read_pvd(path: Path, options: ReadOptions) -> Model:
     if not files:
         raise InputError(f"{path} is not a ParaView collection that lists files. Give a VTU file.")
     times, each = sorted(files), replace(options, cases=None)
-    numbers = sorted(options.step_numbers(range(1, len(times) + 1)))
+    numbers = sorted(options.step_numbers(dict(enumerate(times, 1))))
     models = []
     for paths in (files[times[number - 1]] for number in numbers):
         with blaming(paths[0], "VTK"):
             models.append(_model(load_all(paths), each, paths[0]))
+    for case in (case for model in models for case in model.cases if is_transient(times)):
+        case.transient = f"{case.name} over time"
     model = join(models, [f"time {times[number - 1]:g}" for number in numbers], numbers)
     model.sources = (*model.sources, *(file for paths in files.values() for file in paths))
     return model

@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 from lifemap.data.cells import SHAPES
+from lifemap.data.shape_functions import node_coordinates
 from lifemap.errors import InputError
 from lifemap.readers import read
-from lifemap.readers.nodal.extrapolation import node_coordinates
 from tests.readers.results.meshes.samples import (
     AVERAGED,
     CELL_STRESS,

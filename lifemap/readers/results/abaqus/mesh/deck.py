@@ -27,14 +27,13 @@ from lifemap.readers.results.abaqus.mesh.structure import (
     Structure,
     build_structure,
 )
-from lifemap.readers.validation import NOT_ELASTIC
+from lifemap.readers.results.abaqus.mesh.survey import survey
 
 MOST_NODES = 50_000_000
 """Instances multiply a part, so a small deck can describe a mesh too large for memory."""
 
 _GENERATORS = {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "IMPERFECTION"}
 _GENERATORS |= {"ADJUST", "SYMMETRICMODELGENERATION"}
-_INELASTIC = ("PLASTIC", "DEFORMATIONPLASTICITY", "CASTIRONPLASTICITY", "CREEP")
 _PROCEDURES = {"STATIC", "DYNAMIC", "MODALDYNAMIC", "VISCO", "FREQUENCY", "BUCKLE", "HEATTRANSFER"}
 _PROCEDURES |= {"COUPLEDTEMPERATURE-DISPLACEMENT", "UNCOUPLEDTEMPERATURE-DISPLACEMENT"}
 _PROCEDURES |= {"STEADYSTATEDYNAMICS", "COMPLEXFREQUENCY", "RESPONSESPECTRUM", "RANDOMRESPONSE"}
@@ -73,8 +72,10 @@ def load_deck(path: Path) -> Structure:
     _assign_sections(structure, scopes, sets)
     sets.label_mesh()
     structure.steps = _steps(scopes[0])
-    if law := next(scopes[0].named(*_INELASTIC), None):
-        structure.warnings.append(f"{law.place}: a material has *{law.name}. {NOT_ELASTIC}")
+    structure.run = survey(scopes[0].keywords, structure, sets)
+    structure.warnings += filter(None, [structure.run.inelastic])
+    outputs = scopes[0].named("ELFILE", "ELEMENTOUTPUT")
+    structure.local_output = [keyword.choice("GLOBAL") == "NO" for keyword in outputs]
     return structure
 
 

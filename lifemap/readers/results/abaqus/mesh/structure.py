@@ -8,6 +8,7 @@ import numpy as np
 
 from lifemap.data.cells import SHAPES, TYPE_NUMBERS
 from lifemap.data.mesh import Mesh
+from lifemap.data.run import Run
 from lifemap.errors import InputError
 from lifemap.readers.results.abaqus.mesh.elements import ElementType, Family, element_type
 from lifemap.readers.results.abaqus.mesh.numbering import Numbering, instances_of, keys, numbers_of
@@ -50,6 +51,9 @@ class Structure:
     """The names behind the keys. The first stands for what lies outside any instance."""
     steps: list[Step] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    run: Run = field(default_factory=Run)
+    local_output: list[bool] = field(default_factory=list)
+    """For each request for CalculiX's element results, whether it has GLOBAL=NO."""
 
     @property
     def path(self) -> Path:

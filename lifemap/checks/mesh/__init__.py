@@ -1,0 +1,1 @@
+"""Checks of the mesh where it matters."""

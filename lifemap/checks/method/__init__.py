@@ -1,0 +1,1 @@
+"""Checks of whether the method and the material data suit the stresses."""
