@@ -122,3 +122,18 @@ def test_a_material_gets_the_curves_that_it_has(cli, tmp_path):
     file.write_text("ultimate = 500\n")
     assert "no curve to plot" in cli("materials", file, "--plot").err
     assert cli("materials", "--plot").status == 2
+
+
+@pytest.mark.parametrize("name", ["history.csv", "cycles.csv", "overview.png", "explanation.json"])
+def test_a_file_that_no_explanation_wrote_is_never_replaced(cli, job, name):
+    (mine := job.parent / name).write_text("mine")
+    before = set(job.parent.iterdir())
+    status, _, error = cli("explain", job, "-o", job.parent)
+    assert (status, mine.read_text()) == (2, "mine") and name in error
+    assert set(job.parent.iterdir()) == before
+
+
+def test_an_explanation_replaces_its_own_files_unless_they_were_edited(cli, job):
+    assert [cli("explain", job).status for _ in range(2)] == [0, 0]
+    (mine := job.parent / "block-explain/cycles.csv").write_text("mine")
+    assert (cli("explain", job).status, mine.read_text()) == (2, "mine")

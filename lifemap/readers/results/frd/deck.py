@@ -14,8 +14,10 @@ from lifemap.readers.nodal import frames
 from lifemap.readers.results.abaqus.directions import oriented_axes
 from lifemap.readers.results.abaqus.mesh.deck import load_deck
 from lifemap.readers.results.abaqus.mesh.elements import Family
+from lifemap.readers.results.abaqus.mesh.keywords import KeywordReader
 from lifemap.readers.results.abaqus.mesh.structure import Structure
 from lifemap.readers.results.formats import read_mesh
+from lifemap.readers.results.frd.skim import skim
 from lifemap.readers.validation import blaming
 
 _COMPARED = 1000
@@ -44,7 +46,11 @@ def _if_fitting(model: Model, path: Path) -> Structure | None:
     cause = "it has other elements"
     try:
         with blaming(path, "a deck"):
-            deck = load_deck(path)
+            reader = KeywordReader(path)
+            with suppress(InputError):
+                if deck := skim(reader, model.mesh):
+                    return deck
+            deck = load_deck(path, reader)
         if _fits(model.mesh, deck.mesh):
             return deck
     except InputError as error:

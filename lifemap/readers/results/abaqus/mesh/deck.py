@@ -56,8 +56,8 @@ def read_deck(path: Path) -> Mesh:
     return load_deck(Path(path)).mesh
 
 
-def load_deck(path: Path) -> Structure:
-    reader = KeywordReader(path)
+def load_deck(path: Path, reader: KeywordReader | None = None) -> Structure:
+    reader = reader or KeywordReader(path)
     scopes = _scopes(reader.keywords)
     names = tuple(scope.name for scope in scopes)
     sets = Sets(names)

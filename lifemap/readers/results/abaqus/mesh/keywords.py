@@ -79,9 +79,9 @@ class KeywordReader:
         text = "\n" + read_text(path)
         start = line = 0
         while True:
-            star = _STARRED.search(text, start)
+            star = _next_starred(text, start)
             data = text[start : star.start() if star else len(text)]
-            if self.keywords and data.strip():
+            if self.keywords and data and not data.isspace():
                 self.keywords[-1].data.append(Lines(data, path, line))
             if star is None:
                 return
@@ -113,6 +113,12 @@ class KeywordReader:
                 f"{MOST_READS_OF_A_FILE} of one file. Write the mesh into fewer files."
             )
         self._read((*chain, path))
+
+
+def _next_starred(text: str, start: int) -> re.Match[str] | None:
+    """`_STARRED.search`, but ten times as fast over long tables of numbers."""
+    star = text.find("*", start)
+    return None if star < 0 else _STARRED.search(text, max(start, text.rfind("\n", start, star)))
 
 
 def _continuation(words: str, text: str, start: int) -> re.Match[str] | None:
