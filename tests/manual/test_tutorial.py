@@ -4,7 +4,10 @@ import re
 import shlex
 from pathlib import Path
 
+from tests.explanation.stories import rows
+
 PAGE = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+RULES = ("swt", "none", "morrow", "manson-halford")
 
 
 def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
@@ -36,3 +39,8 @@ def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
     named = re.findall(r"`(duty-\w+/[\w.]+)`", PAGE)
     assert named
     assert [name for name in named if not Path(name).is_file()] == []
+
+    for option, name in (("As designed", "duty"), ("15% less stress in the fillet", "fillet")):
+        lives = {row["mean_stress"]: row for row in rows(Path(f"{name}-explain/mean-stress.csv"))}
+        cells = [f"{float(lives[rule]['life_km']):,.0f}" for rule in RULES]
+        assert f"| {option} | {' | '.join(cells)} |" in PAGE

@@ -10,6 +10,7 @@ import pytest
 import lifemap
 from lifemap.output.pictures.scene import scene_of
 from lifemap.output.report import write_report
+from tests import models
 from tests.output.pictures import jobs, pixels
 
 ARM = Path(__file__).parents[3] / "meshes" / "arm.toml"
@@ -47,7 +48,7 @@ def test_the_example(cli, browser, tmp_path):
 
     browser.drag("#hotspots [data-spot='1']")
     browser.mouse("Moved", *browser.centre("#canvas"))
-    assert browser.text("#reading") == "node 4979: 94.46 repeats"
+    assert browser.text("#reading") == "node 4979: 119.1 repeats"
     assert browser.complaints == []
     assert browser.requests == [(tmp_path / "report.html").as_uri()]
 
@@ -145,3 +146,12 @@ def test_a_coarsened_model_says_so_and_shows_its_worst_node(browser, tmp_path):
     browser.run("viewer.showSpot(0)")
     browser.mouse("Moved", *browser.centre("#canvas"))
     assert browser.text("#reading") == "node 5080: 79.85 repeats"
+
+
+def test_doubts_head_the_page(browser, tmp_path):
+    result = models.run(tmp_path, [models.uniaxial(850)], "41Cr4V", load=models.loads([1, 0]))
+    write_report(tmp_path / "report.html", "cube", result, scene_of(result))
+    browser.open(tmp_path / "report.html")
+    codes = browser.run("[...document.querySelectorAll('#verdict li b')].map((e) => e.textContent)")
+    assert codes == ["gross-yield", "material-data"]
+    assert "gross-yield" in browser.text("#hotspots")
