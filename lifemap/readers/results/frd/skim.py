@@ -76,4 +76,4 @@ def _same_nodes(cards: list[Keyword], deck: Structure) -> bool:
     same = np.abs(points[found] - table[:, 1:]).max(axis=1) <= 1e-4 * np.abs(points[found]).max(
         initial=0
     )
-    return np.count_nonzero(same & (found >= 0)) > 0.9 * len(rows)
+    return bool(np.count_nonzero(same & (found >= 0)) > 0.9 * len(rows))
