@@ -56,7 +56,8 @@ def _tubes(
         corners = near.mesh.corner_nodes(cells)
         local = (near.mesh.points[corners] - origins[owner, None]) @ axes[owner]
         low, high = local.min(axis=1), local.max(axis=1)
-        slack = _BULGE * (high - low)
+        # A flat cell has no width across its plane, but its coordinates are rounded.
+        slack = _BULGE * (high - low) + _OUTSIDE * (high - low).max(axis=1, keepdims=True)
         crossed = ((low - slack)[:, 1:] <= 0).all(axis=1) & (high + slack >= 0).all(axis=1)
         before, last = last, keys[crossed]
         found.append(last)

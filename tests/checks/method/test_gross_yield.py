@@ -72,3 +72,25 @@ def test_an_imposed_displacement_breaks_nothing(tmp_path, imposed):
     result = run(BAR.solve(tmp_path, model, load), (1, 0), MILD)
     assert found(result)["gross-yield"]["membrane"] == approx(600, rel=0.01)
     assert result.worst["status"] == ("analysed" if imposed else "static failure")
+
+
+@needs_ccx
+@pytest.mark.parametrize("pressure", [230, 300])
+def test_a_thick_pipe_by_lame(tmp_path, pressure):
+    """Radii 10 and 20, in plane strain. At 230 MPa the bore has 1.7 times the yield strength."""
+    pipe = Part("CAX8", (8, 2, 1), (10, 2, 1), lambda x, y, z: (x + 10, y, z))
+    model = pipe.elements("IN", lambda x, y, z: x < 1.25) + STEEL + SOLID
+    model += pipe.hold("2,2", y=0) + pipe.hold("2,2", y=2)
+    checks = found(run(pipe.solve(tmp_path, model, f"*DLOAD\nIN,P4,{pressure}\n"), (1, 0), MILD))
+    hoop, radial, axial = pressure * np.array([1, -1 / 3, 0.2])
+    membrane = np.sqrt(((hoop - radial) ** 2 + (radial - axial) ** 2 + (axial - hoop) ** 2) / 2)
+    assert checks.get("gross-yield", {}).get("membrane") == (
+        approx(membrane, 0.01) if membrane > 320 else None
+    )
+
+
+@pytest.mark.parametrize(("far", "gross"), [(280, False), (340, True)])
+def test_a_flat_model_whose_coordinates_are_rounded(tmp_path, far, gross):
+    plate = holed_plate("CPS8", 30, 12)
+    plate.points[:, 2] = 1e-9 * plate.points[:, 1]
+    assert ("gross-yield" in found(run(plate.write(tmp_path, kirsch), (far, 0), MILD))) is gross
