@@ -36,9 +36,28 @@ def sections_at(
     owner = np.repeat(np.arange(len(sites)), list(map(len, inward)))
     found = [_through_shell(near, cases, site) for site in sites.tolist()]
     for index, line in zip(owner, probe(near, sites[owner], np.concatenate(inward)), strict=True):
-        if len(line.depth) > 2 and _size(near, line) < 20 * line.depth[-1]:
+        if _is_long(near, line):
             found[index].append(_linearised(near, line, cases))
     return found
+
+
+def across_plate(
+    near: Neighbours, cases: list[np.ndarray], site: int, axis: np.ndarray
+) -> list[Section]:
+    """The section from edge to edge along the face that the site lies on, across its stress."""
+    node = near.site_nodes[[site]]
+    normals = near.faces(node).normal
+    if near.dimension_at(node)[0] < 3:
+        corners = near.mesh.points[near.mesh.corner_nodes(near.cells_at(node)[1][:1])[0]]
+        normals = np.cross(corners[1] - corners[0], corners[2] - corners[0])[None]
+    sideways = unit(np.cross(unit(normals.sum(axis=0)), axis))
+    if not sideways.any():
+        return []
+    back, on = probe(near, np.array([site, site]), np.array([-sideways, sideways]))
+    back = back._replace(depth=-back.depth)
+    line = Line(*(np.concatenate([one[::-1], other]) for one, other in zip(back, on, strict=True)))
+    line = line._replace(depth=line.depth - line.depth[:1])
+    return [_linearised(near, line, cases)] if _is_long(near, line) else []
 
 
 def _inward(normals: np.ndarray, axis: np.ndarray) -> np.ndarray:
@@ -52,10 +71,12 @@ def _inward(normals: np.ndarray, axis: np.ndarray) -> np.ndarray:
     return unit(directions[np.linalg.norm(directions, axis=1) > 0.1])
 
 
-def _size(near: Neighbours, line: Line) -> float:
-    """The shortest edge, or so, of the line's first cell."""
+def _is_long(near: Neighbours, line: Line) -> bool:
+    """Whether the line does more than graze its first cell."""
+    if len(line.depth) < 3:
+        return False
     corners = near.mesh.points[near.mesh.corner_nodes(line.cell[1:2])[0]]
-    return float(np.linalg.norm(corners[1:] - corners[0], axis=1).min())
+    return bool(np.linalg.norm(corners[1:] - corners[0], axis=1).min() < 20 * line.depth[-1])
 
 
 def _linearised(near: Neighbours, line: Line, cases: list[np.ndarray]) -> Section:

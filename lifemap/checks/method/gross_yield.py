@@ -15,7 +15,7 @@ from lifemap.analysis.counting import extreme_loads
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.measure import number
 from lifemap.analysis.ranking import STATIC_RANK, written
-from lifemap.analysis.sections import Section, sections_at
+from lifemap.analysis.sections import Section, across_plate, sections_at
 from lifemap.checks.stress_error import Singular
 from lifemap.checks.subject import Subject
 from lifemap.data.life_map import Status
@@ -123,14 +123,23 @@ def _findings(subject: Subject) -> Iterator[_Finding]:
         return
     values, vectors = np.linalg.eigh(matrices(tensors[rows]))
     axes = vectors[np.arange(len(rows)), :, np.abs(values).argmax(axis=1)]
-    for row, sections in zip(
-        rows, sections_at(subject.near, cases, sites[rows], axes), strict=True
-    ):
+    found = sections_at(subject.near, cases, sites[rows], axes)
+    for row, axis, sections in zip(rows, axes, found, strict=True):
         # Through a thin wall a sharp peak is as high on both faces, and yet it is local.
         peaked = errors.signs.spike[errors.row[nodes[row]]] > 0.3
-        if sections and not (peaked and all(_is_wall(subject, each) for each in sections)):
-            loaded = (_Finding(nodes[row], s, *_peaks(plan.loading, s)) for s in sections)
-            yield min(loaded, key=lambda finding: finding.load)
+        if not sections or (peaked and all(_is_wall(subject, each) for each in sections)):
+            continue
+        least = _least(plan.loading, nodes[row], sections)
+        # A lesser spot on a plate's face may only lie in the field of a notch beside it.
+        if least.load > limits[row] and len(sections) == 1 and nodes[row] != subject.worst:
+            sections += across_plate(subject.near, cases, sites[row], axis)
+            least = _least(plan.loading, nodes[row], sections)
+        yield least
+
+
+def _least(loading: Loading, node: int, sections: list[Section]) -> _Finding:
+    findings = (_Finding(node, section, *_peaks(loading, section)) for section in sections)
+    return min(findings, key=lambda finding: finding.load)
 
 
 def _is_wall(subject: Subject, section: Section) -> bool:
