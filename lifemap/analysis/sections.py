@@ -7,6 +7,7 @@ import numpy as np
 from lifemap.analysis.neighbours import Neighbours
 from lifemap.analysis.probe import Line, probe
 from lifemap.analysis.surface import unit
+from lifemap.data.run import ALL_DIRECTIONS
 
 _ONE_FACE = np.cos(np.radians(50))
 """Facets whose normals are closer than this belong to one face of the part."""
@@ -96,8 +97,11 @@ def _ends_on_cut(near: Neighbours, line: Line) -> bool:
     nodes = near.site_nodes[line.sites[[0, -1]]]
     direction = unit(np.diff(line.weights[[0, -1], None] @ near.mesh.points[nodes], axis=0).ravel())
     axis = int(np.abs(direction).argmax())
-    ends = held[nodes[1][np.abs(line.weights[-1]) > 0.1]]
-    return bool(abs(direction[axis]) > 0.99 and (ends >> axis & 1).all() and (ends != 7).all())
+    corners = near.mesh.corner_nodes(line.cell[-1:])[0]
+    along = near.mesh.points[corners, axis] * np.sign(direction[axis])
+    ends = held[np.unique(corners[along >= along.max() - 1e-3 * np.ptp(along)])]
+    rolls = len(ends) > 1 and (ends >> axis & 1).all() and (ends != ALL_DIRECTIONS).any()
+    return bool(abs(direction[axis]) > 0.99 and rolls)
 
 
 def _through_shell(near: Neighbours, cases: list[np.ndarray], site: int) -> list[Section]:

@@ -8,6 +8,8 @@ import lifemap
 from tests.checks.parts import SOLID, STEEL, Part, found, holed_plate, kirsch, needs_ccx, run
 
 MILD = {"name": "Man-Ten", "yield_strength": 320}  # and an ultimate strength of 565 MPa
+PEAKS = ((400, 8, 0), (300, 22, 10))
+"""Heights and places: one at an edge, and one in the middle."""
 BAR = Part("C3D20", (3, 2, 4))
 
 
@@ -94,3 +96,25 @@ def test_a_flat_model_whose_coordinates_are_rounded(tmp_path, far, gross):
     plate = holed_plate("CPS8", 30, 12)
     plate.points[:, 2] = 1e-9 * plate.points[:, 1]
     assert ("gross-yield" in found(run(plate.write(tmp_path, kirsch), (far, 0), MILD))) is gross
+
+
+@needs_ccx
+@pytest.mark.parametrize("mirrored", [True, False])
+def test_rollers_at_the_far_side_are_a_mirror_but_one_anchor_is_not(tmp_path, mirrored):
+    """A strip whose stress rises from 0 at y = 0 to 600 MPa. Mirrored, it has no bending."""
+    strip = Part("CPS8", (1, 4, 1), (0.2, 4, 1))
+    model = STEEL.replace("0.3", "0") + SOLID + "1.\n" + strip.hold("1,1", x=0)
+    model += strip.hold("2,2", y=0) if mirrored else strip.hold("2,2", x=0, y=0)
+    load = "".join(strip.hold("1,1", f"{1.5e-4 * y:.6f}", x=0.2, y=y) for y in np.arange(9) / 2)
+    group = [{"node_id": strip.at(x=0.2).tolist(), "exclude": True}]
+    result = run(strip.solve(tmp_path, model, load), (1, 0), MILD, group=group)
+    assert ("gross-yield" in found(result)) is not mirrored
+
+
+def test_a_lesser_peak_on_the_face_of_a_plate_is_no_section(tmp_path):
+    def field(x, y, z):
+        return [200 + sum(a * np.exp(-((x - at) ** 2 + (y - on) ** 2) / 8) for a, at, on in PEAKS)]
+
+    assert not found(run(Part("C3D20", (30, 20, 1)).write(tmp_path, field), (1, 0), MILD)).get(
+        "gross-yield"
+    )
