@@ -8,11 +8,10 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from shapes import FITTED, HELD_OUT, Part
+from solve import Meshing, solve
 
 import lifemap
-
-from .shapes import FITTED, HELD_OUT, Part
-from .solve import Meshing, solve
 
 _SOLIDS = ("C3D20R", "C3D20", "C3D10", "C3D10", "C3D15", "C3D8", "C3D8I", "C3D8R", "C3D4")
 _PLANE = ("CPS8", "CPE8R", "CPS6", "CPE4", "CPS4R", "CPS3", "S8R", "S6", "S4")

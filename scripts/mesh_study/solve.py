@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import gmsh
 import numpy as np
-
-from .shapes import Part
+from shapes import Part
 
 NOMINAL = 100.0
 _FROM_GMSH = {

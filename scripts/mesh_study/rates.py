@@ -1,6 +1,6 @@
 """How often the mesh checks miss an error, and how often they cry wolf, on synthetic models.
 
-Usage: python scripts/check_meshes.py FOLDER
+Usage: python scripts/mesh_study/rates.py FOLDER
 
 It needs gmsh and CalculiX, and takes a quarter of an hour to make the models, which stay in FOLDER.
 Each is run as a user would run it, with its deck beside it and without. Its error is that of its
@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from mesh_study.models import make_models
+from models import make_models
 
 import lifemap
 

@@ -1,1 +1,0 @@
-"""Synthetic CalculiX models with known peak stresses, on which the mesh checks are measured."""
