@@ -41,6 +41,12 @@ def failing_rank(result: str, analysis: Analysis) -> float:
     return math.log(analysis.allowed_damage) if analysis.allowed_damage else STATIC_RANK / 2
 
 
+def broken(analysis: Analysis) -> dict[str, float]:
+    """The life and damage that are written for a static failure."""
+    fields = written({"damage": np.array([np.inf])}, "damage", analysis)
+    return {name: values.item() for name, values in fields.items()}
+
+
 def written(fields: Fields, result: str, analysis: Analysis) -> Fields:
     """The fields as life.vtu holds them: finite, with the main result first."""
     out: Fields = {}

@@ -11,7 +11,7 @@ import numpy as np
 
 from lifemap.analysis.neighbours import Faces, Neighbours, Patches
 from lifemap.analysis.surface import unit
-from lifemap.data.tensors import matrices
+from lifemap.data.tensors import COLUMNS, ROWS, matrices
 
 _LOADED = 0.5
 """A face with more traction is a cut, a support or under a load. Less is taken as an error."""
@@ -55,7 +55,7 @@ def indicators(
     major, rows = 2 * (values[:, 2] >= -values[:, 0]), np.arange(len(sites))
     peak, d = values[rows, major], vectors[rows, :, major]
     peak = np.where(peak == 0, np.inf, peak)
-    along = d[:, [0, 1, 2, 0, 1, 0]] * d[:, [0, 1, 2, 1, 2, 2]] * [1, 1, 1, 2, 2, 2] / peak[:, None]
+    along = d[:, ROWS] * d[:, COLUMNS] * [1, 1, 1, 2, 2, 2] / peak[:, None]
     q = np.zeros(patches.site.shape)
     for case, load in used:
         some = np.flatnonzero(load)

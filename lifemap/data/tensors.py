@@ -3,6 +3,8 @@
 import numpy as np
 
 _MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+ROWS, COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
+"""Where the six components stand in the matrix."""
 
 
 def matrices(tensors: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from lifemap.analysis.execute import Outcome, execute
 from lifemap.analysis.measure import Measure
 from lifemap.analysis.plan import Plan, Region, make_plan
-from lifemap.analysis.ranking import written
+from lifemap.analysis.ranking import broken
 from lifemap.analysis.summary import judged, warnings_of
 from lifemap.checks import examine
 from lifemap.data.life_map import Status
@@ -50,9 +50,9 @@ def explain_node(plan: Plan, node: int, brief: bool = False, static: bool = Fals
     if static and spot.status != Status.STATIC_FAILURE:
         story.notes.append(f"If the section held: {story.verdict.partition(' The required')[0]}")
         story.verdict = "Static failure: the whole section breaks. The rest is of the notch alone."
-        story.summary["result"] |= {"status": Status.STATIC_FAILURE.words}
-        failed = written({"damage": np.array([np.inf])}, "damage", plan.job.analysis)
-        story.summary["result"] |= {name: values.item() for name, values in failed.items()}
+        story.summary["result"] |= {"status": Status.STATIC_FAILURE.words} | broken(
+            plan.job.analysis
+        )
         story.summary["passed"] = story.summary["passed"] and False
     return story
 

@@ -12,11 +12,11 @@ from shapes import FITTED, HELD_OUT, Part
 from solve import Meshing, solve
 
 import lifemap
+from lifemap.data.tensors import matrices
 
 _SOLIDS = ("C3D20R", "C3D20", "C3D10", "C3D10", "C3D15", "C3D8", "C3D8I", "C3D8R", "C3D4")
 _PLANE = ("CPS8", "CPE8R", "CPS6", "CPE4", "CPS4R", "CPS3", "S8R", "S6", "S4")
 _ROUND = ("CAX8", "CAX8R", "CAX6", "CAX4", "CAX3")
-_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
 
 def meshings(part: Part) -> Iterator[Meshing]:
@@ -63,7 +63,7 @@ def _peak(folder: Path, part: Part, how: Meshing) -> tuple[str, float | None]:
         frd.unlink(missing_ok=True)
         return name, None
     stress = lifemap.read(frd).cases[0].stress
-    return name, float(np.abs(np.linalg.eigvalsh(stress[:, _MATRIX])).max())
+    return name, float(np.abs(np.linalg.eigvalsh(matrices(stress))).max())
 
 
 def _models_of(folder: Path, part: Part) -> list[dict]:

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifemap.analysis import ranking
 from lifemap.analysis.counting import extreme_loads
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.measure import number
-from lifemap.analysis.ranking import STATIC_RANK, written
 from lifemap.analysis.sections import Section, across_plate, sections_at
 from lifemap.checks.stress_error import Singular
 from lifemap.checks.subject import Subject
@@ -170,12 +170,13 @@ def _mark_broken(subject: Subject, finding: _Finding, factor: float) -> None:
     nodes = np.r_[finding.node, mesh.connectivity[mesh.corners_of(finding.section.cells)]]
     nodes = nodes[outcome.site[nodes] >= 0]
     nodes = nodes[outcome.region[nodes] == outcome.region[finding.node]]
-    failed = written({"damage": np.array([np.inf])}, "damage", subject.analysis)
-    for name, value in (failed | {"status": Status.STATIC_FAILURE}).items():
+    for name, value in (
+        ranking.broken(subject.analysis) | {"status": Status.STATIC_FAILURE}
+    ).items():
         outcome.arrays[name][nodes] = value
     if (factors := outcome.arrays.get("load_factor")) is not None:
         factors[nodes] = np.minimum(factors[nodes], factor)
-    outcome.rank[nodes] = STATIC_RANK + np.log1p(subject.stress[nodes])
+    outcome.rank[nodes] = ranking.STATIC_RANK + np.log1p(subject.stress[nodes])
     if not np.isin(outcome.hotspots, nodes).any():
         outcome.hotspots.append(finding.node)
     outcome.hotspots.sort(key=lambda node: -outcome.rank[node])

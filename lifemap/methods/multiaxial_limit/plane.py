@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifemap.data.tensors import matrices
 from lifemap_kernels.planes.limit.stresses import Column
-
-_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
 
 class CriticalPlane(NamedTuple):
@@ -32,7 +31,7 @@ def plane_over_time(
     stress: np.ndarray, row: np.ndarray, kf: float, dang_van: bool
 ) -> CriticalPlane:
     """From the [samples, 6] stress, the kernel's row, and the factor on alternating stresses."""
-    tensors = stress[:, _MATRIX]
+    tensors = matrices(stress)
     normal, centre = row[Column.NORMAL :][:3], row[Column.CENTRE :][:3]
     force = tensors @ normal
     normal_stress = force @ normal
@@ -48,7 +47,7 @@ def plane_over_time(
     )
     if not dang_van:
         return plane
-    principal = np.linalg.eigvalsh(tensors - row[Column.BALL_CENTRE :][_MATRIX])
+    principal = np.linalg.eigvalsh(tensors - matrices(row[Column.BALL_CENTRE :]))
     return plane._replace(
         mesoscopic_shear=kf * (principal[:, 2] - principal[:, 0]) / 2,
         hydrostatic_stress=_widened(stress[:, :3].mean(axis=1), kf),

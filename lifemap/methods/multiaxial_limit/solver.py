@@ -9,6 +9,7 @@ from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, in_threads, no_tick
 from lifemap.data.notice import Notice
+from lifemap.data.tensors import COLUMNS, ROWS
 from lifemap.errors import InputError
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
@@ -92,7 +93,7 @@ class MultiaxialLimit(Solver):
         and one at 45° to it would get.
         """
         normals = _normals(stresses)
-        along = _UNIT - normals[:, [0, 1, 2, 0, 1, 0]] * normals[:, [0, 1, 2, 1, 2, 2]]
+        along = _UNIT - normals[:, ROWS] * normals[:, COLUMNS]
         if self.residual < 0:
             along[~normals.any(axis=1)] /= 2
         return self.residual * along

@@ -5,8 +5,8 @@ Every function broadcasts over leading axes.
 
 import numpy as np
 
-_ROWS, _COLUMNS = (0, 1, 2, 0, 1, 0), (0, 1, 2, 1, 2, 2)
-_MATRIX = ((0, 3, 5), (3, 1, 4), (5, 4, 2))
+from lifemap.data.tensors import COLUMNS, ROWS, matrices
+
 _ON_AXIS = 1e-9
 """A point is on an axis if its distance from it is below this share of that from the origin."""
 
@@ -71,8 +71,8 @@ def are_axes(axes: np.ndarray) -> np.ndarray:
 
 def to_global(stress: np.ndarray, axes: np.ndarray) -> np.ndarray:
     """[..., 6] tensors given in `axes`, in global axes: Aᵀ σ A."""
-    turned_back = np.swapaxes(axes, -1, -2) @ np.asarray(stress)[..., _MATRIX] @ axes
-    return turned_back[..., _ROWS, _COLUMNS]
+    turned_back = np.swapaxes(axes, -1, -2) @ matrices(np.asarray(stress)) @ axes
+    return turned_back[..., ROWS, COLUMNS]
 
 
 def _local(points: np.ndarray, origin: np.ndarray, axes: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from lifemap.analysis.equivalents import Reduction
 from lifemap.analysis.solver import MOST_TURN, Fields, Stresses
 from lifemap.analysis.threads import Tick, in_threads
 from lifemap.data.notice import Notice
+from lifemap.data.tensors import matrices
 from lifemap.methods.shared.life.solver import LifeSolver, hidden_plane_warning
 from lifemap_kernels.counting.rainflow import Timeline, allocate
 from lifemap_kernels.damage.channels import Results, Room, node_damages
@@ -19,7 +20,6 @@ from lifemap_kernels.stress.stress_state import stress_states
 from lifemap_kernels.stress.superposition import BLOCK
 
 _SUSPECTS = 24
-_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
 
 class ManyChannels(LifeSolver):
@@ -127,12 +127,12 @@ class ManyChannels(LifeSolver):
         for row, (index, sample) in enumerate(zip(event, self.spread, strict=True)):
             stretch = self.loading.events[index]
             loads[row, stretch.cases] = stretch.factors[:, sample - self.timeline.start[index]]
-        states = np.einsum("sc,nck->nsk", loads[: max(1, len(self.spread))], tensors)[..., _MATRIX]
+        states = matrices(np.einsum("sc,nck->nsk", loads[: max(1, len(self.spread))], tensors))
         changes = (states[:, :, None] - states[:, None]).reshape(len(tensors), -1, 3, 3)
         widest = np.square(changes).sum(axis=(2, 3)).argmax(axis=1)
         axes = np.linalg.eigh(changes[np.arange(len(tensors)), widest])[1]
         normal = np.zeros((len(tensors), 3, self.loading.cases, 6))
-        normal[..., 0] = np.einsum("nip,ncij,njp->npc", axes, tensors[..., _MATRIX], axes)
+        normal[..., 0] = np.einsum("nip,ncij,njp->npc", axes, matrices(tensors), axes)
         on_planes = normal.reshape(-1, self.loading.cases, 6)
         component = Reduction(int(Equivalent.COMPONENT))
         return self.damages(on_planes, component, self.room(), False, True).damage.max()

@@ -24,6 +24,8 @@ class LifeSolver(Solver):
         self, analysis: Analysis, material: Material, loading: Loading, recipe: type[Recipe]
     ) -> None:
         super().__init__(analysis, material, loading)
+        if self.searches:  # a plane's normal stress is judged as a principal stress is
+            analysis = analysis.model_copy(update={"equivalent": "abs-max-principal"})
         made = self.recipe = recipe(analysis, material, self.warnings)
         self.exact, self.strength, self.derived = made.exact, made.strength, made.derived
         self.reduction = reduction(str(analysis.equivalent), material, self.warnings)

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from lifemap.data.tensors import matrices
-
-_ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
+from lifemap.data.tensors import COLUMNS, ROWS, matrices
 
 
 def in_axes(tensors: np.ndarray, axes: np.ndarray) -> np.ndarray:
     """[n, cases, 6] tensors in each node's [n, 3, 3] axes, which are rows."""
     turned = axes[:, None] @ matrices(tensors) @ axes[:, None].swapaxes(-1, -2)
-    return np.ascontiguousarray(turned[..., _ROWS, _COLUMNS])
+    return np.ascontiguousarray(turned[..., ROWS, COLUMNS])
 
 
 def node_axes(tensors: np.ndarray, normals: np.ndarray | None) -> np.ndarray:

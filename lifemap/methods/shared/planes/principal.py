@@ -8,30 +8,19 @@ from functools import cached_property
 
 import numpy as np
 
-from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.analysis.threads import Tick
 from lifemap.data.tensors import matrices
-from lifemap.job.analysis import Analysis
-from lifemap.materials.material import Material
 from lifemap.methods.shared.life.one_channel import OneChannel
 from lifemap.methods.shared.planes.count import PlaneCount
 from lifemap.methods.shared.planes.frames import upright
 from lifemap.methods.shared.planes.solver import CriticalPlane
-from lifemap.methods.shared.recipe import Recipe
 
 
 class PrincipalPlanes(OneChannel):
     """For a loading whose `proportional` is not None."""
 
     searches = True
-
-    def __init__(
-        self, analysis: Analysis, material: Material, loading: Loading, recipe: type[Recipe]
-    ) -> None:
-        signed = analysis.model_copy(update={"equivalent": "abs-max-principal"})
-        super().__init__(signed, material, loading, recipe)
-        self.analysis = analysis
 
     @cached_property
     def humps(self) -> np.ndarray:

@@ -11,8 +11,6 @@ from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.analysis.threads import Tick, in_threads
 from lifemap.data.notice import Notice
-from lifemap.job.analysis import Analysis
-from lifemap.materials.material import Material
 from lifemap.methods.shared.life.nonproportional import yield_warnings
 from lifemap.methods.shared.life.solver import LifeSolver
 from lifemap.methods.shared.planes.count import PlaneCount, plane_count
@@ -27,7 +25,6 @@ from lifemap.methods.shared.planes.workspace import (
     results_for,
     workspace_for,
 )
-from lifemap.methods.shared.recipe import Recipe
 from lifemap_kernels.notch.hoffmann_seeger import Flow
 from lifemap_kernels.planes.life.climb import DamageModel
 from lifemap_kernels.planes.life.damage import Criterion, Parameter
@@ -50,13 +47,6 @@ class CriticalPlane(LifeSolver):
     flow = Flow(0.0, False)
 
     searches = True
-
-    def __init__(
-        self, analysis: Analysis, material: Material, loading: Loading, recipe: type[Recipe]
-    ) -> None:
-        signed = analysis.model_copy(update={"equivalent": "abs-max-principal"})
-        super().__init__(signed, material, loading, recipe)
-        self.analysis = analysis
 
     @cached_property
     def played(self) -> Loading:

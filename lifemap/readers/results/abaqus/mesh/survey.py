@@ -10,7 +10,7 @@ import numpy as np
 from lifemap.data.run import ALL_DIRECTIONS, Run
 from lifemap.errors import InputError
 from lifemap.readers.results.abaqus.mesh.keywords import Keyword
-from lifemap.readers.results.abaqus.mesh.numbers import is_label
+from lifemap.readers.results.abaqus.mesh.numbers import is_label, real
 from lifemap.readers.results.abaqus.mesh.sets import Sets
 from lifemap.readers.results.abaqus.mesh.structure import Structure
 from lifemap.readers.validation import NOT_ELASTIC
@@ -107,6 +107,6 @@ def _first_number(keyword: Keyword) -> float:
 
 def _real(word: str) -> float:
     try:
-        return float(word.upper().replace("D", "E") or 0)
-    except ValueError:
+        return real(word, "")
+    except InputError:
         return math.nan
