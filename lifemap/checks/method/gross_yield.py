@@ -26,6 +26,8 @@ from lifemap.materials.material import Material
 _HINGE = 1.5
 _PROOF_STRAIN = 0.002
 _MOST_SPOTS = 6
+_BROADEST = 2
+"""Of the other spots, those with the most stress around them: notches can outrank a section."""
 _NEAREST = 10
 _CHUNK = 100_000
 
@@ -93,14 +95,18 @@ def _yield_of(material: Material) -> float:
 
 
 def _probed(subject: Subject) -> list[int]:
-    """The first hot spots, and the most stressed node with a face to start from.
+    """The first and the broadest hot spots, and the most stressed node with a face to start from.
 
     A line along the edge of a support meets only singular stresses, so it starts a little way off.
     """
     errors, points = subject.errors, subject.model.mesh.points
     outer = errors.nodes[errors.signs.faced & (subject.outcome.site[errors.nodes] >= 0)]
+    spots = subject.outcome.hotspots
+    rest = [spot for spot in spots[_MOST_SPOTS:] if errors.row[spot] >= 0]
+    rest.sort(key=lambda spot: subject.stress[spot] * (errors.signs.drop[errors.row[spot]] - 1))
     nodes = [
-        *subject.outcome.hotspots[:_MOST_SPOTS],
+        *spots[:_MOST_SPOTS],
+        *rest[:_BROADEST],
         *outer[np.argsort(-subject.stress[outer])[:1]],
     ]
     for index, node in enumerate(nodes):

@@ -118,3 +118,13 @@ def test_a_lesser_peak_on_the_face_of_a_plate_is_no_section(tmp_path):
     assert not found(run(Part("C3D20", (30, 20, 1)).write(tmp_path, field), (1, 0), MILD)).get(
         "gross-yield"
     )
+
+
+def test_a_broken_section_behind_many_sharper_notches(tmp_path):
+    def field(x, y, z):
+        notches = sum(900 * np.exp(-((x - at) ** 2 + 4 * y**2)) for at in range(2, 27, 4))
+        return [200 + notches + 450 * np.exp(-(((x - 35) / 3) ** 2))]
+
+    result = run(Part("C3D20", (40, 2, 2)).write(tmp_path, field), (1, 0), MILD)
+    assert result.worst["status"] == "static failure" and result.worst["x"] == 35
+    assert found(result)["gross-yield"]["membrane"] == approx(650, rel=0.01)
