@@ -1,5 +1,6 @@
 """What a solver's files tell of how the stresses came about."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -22,6 +23,8 @@ class Run:
     """The warning that the stresses may not be in global axes."""
     displaced: bool = False
     """Whether a displacement or a temperature was imposed."""
+    swinging: Sequence[str] = ()
+    """The steps in which the stress does more than ramp up, whatever frames were written."""
     held: np.ndarray | None = None
     """[nodes] uint8: the bits 1, 2 and 4 stand for a support in x, y and z."""
     forced: np.ndarray | None = None
@@ -34,7 +37,7 @@ class Run:
     def findings(self) -> dict[str, Any]:
         """The part that does not refer to a mesh, as plain data."""
         values = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return {name: value for name, value in values if isinstance(value, str | float | bool)}
+        return {name: value for name, value in values if isinstance(value, Sequence | float | bool)}
 
     def joined(self, other: "Run") -> "Run":
         """What is known of either of two runs on one mesh."""

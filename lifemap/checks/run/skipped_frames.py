@@ -17,6 +17,15 @@ def check(subject: Subject) -> Iterator[Notice]:
     model, used = subject.model, subject.plan.cases
     steps = {case.step for case in used if case.kind != "mode"}
     frames = [case for case in model.frames if case.step in steps and case.kind != "mode"]
+    for step in sorted(steps.intersection(model.run.swinging)):
+        if sum(case.step == step for case in frames) == 1 and "STRESSI" not in model.other_arrays:
+            message = (
+                f"The deck's step {step} is a transient, but {Path(model.name).name} holds only "
+                "one frame of it, which may miss the peak and all its cycles. Write every "
+                'increment, and play them with sequence = "all" in [[load]].'
+            )
+            yield Notice("skipped-frames", message)
+            break
     played = [case for case in frames if case in used]
     if "STRESSI" in model.other_arrays or not goes_further(
         frames, played

@@ -153,3 +153,13 @@ def test_a_converted_file_keeps_the_findings(tmp_path, cli):
     frd = pressed(tmp_path, "LINEAR")
     assert cli("convert", frd, "-o", tmp_path / "plain.vtu").status == 0
     assert "contact" in found(run(tmp_path / "plain.vtu"))
+
+
+@pytest.mark.parametrize(
+    ("table", "codes"), [(SWING, {"skipped-frames"}), ("*AMPLITUDE,NAME=A\n0,0,1,0.7,3,1\n", set())]
+)
+def test_a_transient_of_which_only_the_end_was_written(tmp_path, cli, table, codes):
+    load, model = PULL.replace("*BOUNDARY", "*BOUNDARY,AMPLITUDE=A"), STEEL + SOLID + BAR.mirrors()
+    frd = BAR.solve(tmp_path, model + table, load, INCREMENTS, "*EL FILE,FREQUENCY=100\nS\n")
+    cli("convert", frd, "-o", tmp_path / "plain.vtu")
+    assert set(found(run(frd))) == set(found(run(tmp_path / "plain.vtu"))) == codes

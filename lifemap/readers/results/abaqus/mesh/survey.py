@@ -29,6 +29,7 @@ def survey(keywords: list[Keyword], structure: Structure, sets: Sets) -> Run:
     run, nodes = Run(), len(structure.mesh.points)
     _materials(run, keywords, structure)
     run.contact = _contact(keywords, structure)
+    run.swinging = _swinging(keywords)
     run.one_point = np.array([bool(_ONE_POINT.fullmatch(k.name)) for k in structure.kinds])
     run.one_point = run.one_point[structure.kind_of]
     run.held, run.forced = np.zeros(nodes, np.uint8), np.zeros(nodes, bool)
@@ -82,6 +83,28 @@ def _contact(keywords: list[Keyword], structure: Structure) -> str:
             return f"*{keyword.name.replace('PAIR', ' PAIR')} in {structure.path.name}"
     gap = next((kind.name for kind in structure.kinds if kind.name.startswith("GAP")), "")
     return gap and f"{gap} elements in {structure.path.name}"
+
+
+def _swinging(keywords: list[Keyword]) -> list[str]:
+    """The steps that are dynamic, or whose load follows a table that both rises and falls."""
+    tables = {k.choice("NAME"): k for k in keywords if k.name == "AMPLITUDE"}
+    step, found = 0, []
+    for keyword in keywords:
+        step += keyword.name == "STEP"
+        dynamic = keyword.name in ("DYNAMIC", "MODALDYNAMIC")
+        maybe_slow = keyword.parameters.keys() & {"EXPLICIT", "APPLICATION"}
+        table = tables.get(keyword.choice("AMPLITUDE"))
+        if (dynamic and not maybe_slow) or (table and _turns(table)):
+            found.append(str(step))
+    return list(dict.fromkeys(found))
+
+
+def _turns(table: Keyword) -> bool:
+    """One in total time may turn only between steps, so it is not judged."""
+    if table.choice("DEFINITION", "TABULAR") != "TABULAR" or "TOTAL" in table.choice("TIME"):
+        return False
+    changes = np.diff([_real(word) for _, fields in table.rows() for word in fields[1::2]])
+    return bool((changes > 0).any() and (changes < 0).any())
 
 
 def _rows(
