@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lifemap.analysis.execute import Outcome, Solve, execute, solve_here
+from lifemap.analysis.execute import Outcome, execute, solve_here
 from lifemap.analysis.plan import Plan, make_plan
 from lifemap.analysis.plausibility import refuse_absurd
+from lifemap.analysis.solver import Solve
 from lifemap.analysis.summary import summarise
 from lifemap.analysis.surface import FreeSurface
 from lifemap.analysis.threads import Tick, no_tick

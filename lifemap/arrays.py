@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.plausibility import doubts
+from lifemap.analysis.screening import screened
 from lifemap.analysis.solver import Stresses
+from lifemap.analysis.threads import no_tick
 from lifemap.data.life_map import LIFE_CAP
 from lifemap.errors import InputError
 from lifemap.job.analysis import Analysis
@@ -31,6 +33,7 @@ def damage(
     `history` is [samples, cases]; with one case that axis may be left out of both. `material` is
     a built-in name, a `Material` or a mapping of its keys. The keywords are the `[analysis]` keys.
     A static failure has a damage of 1e20. What was assumed is issued as a `UserWarning`.
+    Only with the keyword `screening` do the lesser nodes get an upper bound, even in `auto`.
 
     >>> round(1 / damage([[[446.9, 0, 0, 0, 0, 0]]], [[1], [-1]], "RQC-100").item(), -4)
     200000.0
@@ -51,9 +54,15 @@ def damage(
     if not len(tensors):
         return np.zeros(0)
     stresses = Stresses(list(tensors.swapaxes(0, 1)), np.arange(len(tensors)))
-    fields = solver.solve(stresses, brief=True)
+    if analysis.get("screening"):
+        fields = screened(
+            solver, stresses, lambda each, some, _: each.solve(some, brief=True), no_tick
+        )
+    else:
+        fields = solver.solve(stresses, brief=True)
     peak = float(fields["peak_stress"].max())
-    notes = solver.warnings + (doubts(peak, solver.strength) if peak > 10 * solver.strength else [])
+    notes = solver.warnings + solver.assumptions(fields, 0.0)
+    notes += doubts(peak, solver.strength) if peak > 10 * solver.strength else []
     for note in notes:
         warnings.warn(note.message, stacklevel=2)
     return np.minimum(fields["damage"], LIFE_CAP)

@@ -1,6 +1,5 @@
 """Running a plan: solve each region, keep each node's worst, and make the hot spots exact."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -10,13 +9,11 @@ from lifemap.analysis.hotspots import MOST, failing_regions, find_hotspots
 from lifemap.analysis.plan import Plan
 from lifemap.analysis.plausibility import doubts
 from lifemap.analysis.ranking import FACTORS, failing_rank, rank_of, status_of, written
-from lifemap.analysis.solver import Fields, Solver, Stresses
+from lifemap.analysis.screening import screened
+from lifemap.analysis.solver import Fields, Solve, Solver, Stresses
 from lifemap.analysis.threads import Tick, no_tick
 from lifemap.data.life_map import Status
 from lifemap.data.notice import Notice
-
-Solve = Callable[[Solver, Stresses, Tick], Fields]
-"""A way to get a solver's fields: in this process, or elsewhere."""
 
 MOST_FAILING = 100
 """Separate failing regions that get a hot spot each. The summary lists the others too."""
@@ -58,7 +55,11 @@ class _Entries:
         self.bounds = np.cumsum([0, *(len(region.stresses) for region in plan.regions)])
         self.site = np.concatenate([region.stresses.sites for region in plan.regions])
         self.node = plan.model.site_nodes[self.site]
-        self.fields = {name: _joined([part[name] for part in parts]) for name in parts[0]}
+        if any("screened" in part for part in parts):
+            parts = [{"screened": np.zeros(len(part["damage"]))} | part for part in parts]
+        names = sorted(parts[0], key="screened".__eq__)
+        self.fields = {name: _joined([part[name] for part in parts]) for name in names}
+        self.bounded = self.fields.get("screened", np.zeros(len(self.site)))
         self.rank = rank_of(self.fields, self.result)
         self.exact = np.zeros(len(self.site), bool)
 
@@ -87,7 +88,7 @@ class _Entries:
                 for name, values in better.items():
                     self.fields[name][here] = values
                 self.rank[here] = rank_of(better, self.result)
-        self.exact[entries] = True
+        self.exact[entries], self.bounded[entries] = True, 0.0
 
 
 def _joined(arrays: list[np.ndarray]) -> np.ndarray:
@@ -95,7 +96,7 @@ def _joined(arrays: list[np.ndarray]) -> np.ndarray:
 
 
 def execute(plan: Plan, solve: Solve = solve_here, tick: Tick = no_tick) -> Outcome:
-    entries = _Entries(plan, [solve(r.solver, r.stresses, tick) for r in plan.regions])
+    entries = _Entries(plan, [screened(r.solver, r.stresses, solve, tick) for r in plan.regions])
     if np.isnan(entries.rank).any():
         node = plan.model.mesh.node_ids[entries.node[np.isnan(entries.rank)][0]]
         raise FloatingPointError(f"lifemap failed to compute a result at node {node}")
@@ -120,6 +121,7 @@ def _exact_hotspots(entries: _Entries) -> tuple[list[int], np.ndarray]:
     mesh = entries.plan.model.mesh
     slack = max(region.solver.slack for region in entries.plan.regions)
     close = np.flatnonzero(entries.rank > entries.rank.max() - slack)
+    close = close[entries.bounded[close] == 0]
     entries.make_exact(close[np.argsort(-entries.rank[close], kind="stable")[:_CONTENDERS]])
     # Others that a shortcut lifted above the exact worst are level with it, within its error.
     top = np.flatnonzero(entries.exact)[entries.rank[entries.exact].argmax()]
@@ -130,6 +132,7 @@ def _exact_hotspots(entries: _Entries) -> tuple[list[int], np.ndarray]:
     shown = entries.shown()
     analysed = shown >= 0
     damaged = analysed & (status_of(entries.fields, entries.result)[shown] != Status.NO_DAMAGE)
+    damaged &= entries.bounded[shown] == 0
     rank, analysis = np.where(analysed, entries.rank[shown], np.nan), entries.plan.job.analysis
     spots = find_hotspots(mesh, rank, damaged, analysis.hotspots or MOST)
     failing, _ = failing_regions(mesh, rank, failing_rank(entries.result, analysis))

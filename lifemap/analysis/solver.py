@@ -1,6 +1,7 @@
 """What every method provides, and what it is given."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,3 +85,15 @@ class Solver(ABC):
     def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         """Warnings about the results, given the worst value of `result` in the whole model."""
         return []
+
+    def assumptions(self, fields: Fields, least: float) -> list[Notice]:
+        """What it assumed for some sites only, if one of those has this damage or more."""
+        return []
+
+    def screen(self) -> "Solver | None":
+        """A quicker solver whose `damage` is never lower, if there is one."""
+        return None
+
+
+Solve = Callable[[Solver, Stresses, Tick], Fields]
+"""A way to get a solver's fields: in this process, or elsewhere."""

@@ -11,7 +11,7 @@ from lifemap.analysis.execute import Outcome
 from lifemap.analysis.hotspots import failing_regions
 from lifemap.analysis.plan import Plan
 from lifemap.analysis.ranking import failing_rank
-from lifemap.data.life_map import FACTOR_CAP, LIFE_CAP, Status
+from lifemap.data.life_map import FACTOR_CAP, LIFE_CAP, Choice, Status
 from lifemap.data.model import Face
 from lifemap.data.notice import Notice
 from lifemap.job.checks import gravity
@@ -53,7 +53,12 @@ def summarise(plan: Plan, outcome: Outcome, inputs: list[dict[str, str]]) -> dic
         "warnings": warnings_of(checks),
         "checks": checks,
         "estimates": estimates(plan),
-        "nodes": {"total": len(status), **{s.name.lower(): int(counts[s]) for s in Status}},
+        "nodes": {"total": len(status), **{s.name.lower(): int(counts[s]) for s in Status}}
+        | (
+            {"screened": int(np.nansum(outcome.arrays["screened"]))}
+            if "screened" in outcome.arrays
+            else {}
+        ),
         "skipped_elements": plan.model.skipped,
         "hotspots": hotspots,
         "failing": _failing(plan, outcome, limit),
@@ -72,7 +77,12 @@ def summarise(plan: Plan, outcome: Outcome, inputs: list[dict[str, str]]) -> dic
             "status": {int(s): s.words for s in Status},
             "life_cap": LIFE_CAP,
             "factor_cap": FACTOR_CAP,
-        },
+        }
+        | (
+            {"criterion": {int(c): c.words for c in Choice}}
+            if "criterion" in outcome.arrays
+            else {}
+        ),
         "inputs": inputs,
     }
 
@@ -143,6 +153,9 @@ def node_row(plan: Plan, outcome: Outcome, node: int) -> dict[str, Any]:
         row["face"] = Face(int(row["face"])).name.lower()
     if "group" in row:
         row["group"] = plan.job.group[int(row["group"]) - 1].title if row["group"] else ""
-    if "regime" in row:
+    if row.get("regime") is not None:
         row["regime"] = _REGIMES[int(row["regime"])]
+    if row.get("criterion") is not None:
+        row["criterion"] = Choice(int(row["criterion"])).words
+    row.pop("screened", None)
     return row | dict(zip("xyz", mesh.points[node].tolist(), strict=True))

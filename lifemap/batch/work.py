@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numba
 
-from lifemap.analysis.execute import Solve, execute, solve_here
-from lifemap.analysis.solver import Fields
+from lifemap.analysis.execute import execute, solve_here
+from lifemap.analysis.solver import Fields, Solve
 from lifemap.analysis.threads import Tick, no_tick
 from lifemap.batch.check import Checker, Tell, recording
 from lifemap.batch.models import Shared

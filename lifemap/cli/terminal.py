@@ -11,7 +11,16 @@ from lifemap.base.digits import number
 if TYPE_CHECKING:
     from lifemap.data.life_map import LifeMap
 
-_COLUMNS = ("damage", "load_factor", "yield_factor", "regime", "stress_range", "face", "group")
+_COLUMNS = (
+    "damage",
+    "load_factor",
+    "yield_factor",
+    "regime",
+    "stress_range",
+    "criterion",
+    "face",
+    "group",
+)
 _SPOTS, _REGIONS = 5, 20
 _LOG_SECONDS = 10.0
 
@@ -83,6 +92,8 @@ def print_result(result: "LifeMap") -> None:
         _print_rows(groups, ["group", "node_id", "instance", *results, "failing_nodes", *"xyz"])
     nodes, regions = summary["nodes"], len(failing["regions"])
     text = f"\n{nodes['total'] - nodes['not_analysed']:,} of {nodes['total']:,} nodes analysed."
+    if nodes.get("screened"):
+        text += f" Screened: {nodes['screened']:,}, which live at least as long as the map shows."
     if regions:
         text += f" Failing: {failing['nodes']:,}, in {regions:,} region{'s' * (regions > 1)}."
     print(text + " summary.json lists them all." * (regions > _REGIONS))

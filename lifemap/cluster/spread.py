@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifemap.analysis.execute import Solve, solve_here
-from lifemap.analysis.solver import Fields, Solver, Stresses
+from lifemap.analysis.execute import solve_here
+from lifemap.analysis.solver import Fields, Solve, Solver, Stresses
 from lifemap.analysis.threads import Tick
 
 if TYPE_CHECKING:

@@ -26,6 +26,21 @@ class Status(IntEnum):
         return self.name.lower().replace("_", " ")
 
 
+class Choice(IntEnum):
+    """The map `criterion`: what gives a node its life, and why."""
+
+    NORMAL_STRESS = 0
+    SHEAR = 1
+    OUT_OF_PHASE = 2
+    """The shear criterion, since the axes turn."""
+    BRITTLE = 3
+    """The normal stress, since the material is."""
+
+    @property
+    def words(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
 @dataclass(eq=False, repr=False)
 class LifeMap:
     """Results at the nodes of a mesh. Users get `api.LifeMap`, which can also save itself."""

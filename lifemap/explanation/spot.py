@@ -12,7 +12,7 @@ from lifemap.analysis.measure import Measure
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.ranking import rank_of, status_of, written
 from lifemap.analysis.solver import Fields, Solver, Stresses
-from lifemap.data.life_map import Status
+from lifemap.data.life_map import Choice, Status
 from lifemap.errors import InputError
 from lifemap.explanation.clock import Clock
 from lifemap.job.analysis import Analysis
@@ -74,7 +74,10 @@ class Spot:
     def results(self) -> dict[str, Any]:
         """The site's results under their names in life.vtu."""
         arrays = written(self.fields, self.solver.result, self.solver.analysis)
-        return {"status": self.status.words} | {k: v[0].tolist() for k, v in arrays.items()}
+        results = {"status": self.status.words} | {k: v[0].tolist() for k, v in arrays.items()}
+        if "criterion" in results:
+            results["criterion"] = Choice(int(results["criterion"])).words
+        return results
 
     def scaled(self, factors: np.ndarray) -> np.ndarray:
         """[n] results with the loads multiplied by [n] or [n, cases] factors."""

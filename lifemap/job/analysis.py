@@ -1,5 +1,6 @@
 """The `[analysis]` table. It has the keys that methods share, and takes in their own."""
 
+import math
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import BeforeValidator, ConfigDict, Field, StrictInt, model_validator
@@ -30,7 +31,7 @@ MarinSet = Literal["shigley-10", "shigley-11"]
 LoadType = Literal["bending", "axial", "torsion"]
 
 LINES = ("none", "goodman", "gerber", "soderberg", "linearized-gerber", "modified-findley")
-LIFE_KEYS = {"counting", "miner_sum", "required_life", "life_unit", "units_per_repeat"}
+LIFE_KEYS = {"counting", "miner_sum", "required_life", "life_unit", "units_per_repeat", "screening"}
 SURFACE_KEYS = {"kf", "finish", "marin", "residual_stress"}
 MARIN_KEYS = {"diameter", "load_type", "temperature", "reliability", "marin_factor"}
 
@@ -45,6 +46,18 @@ def _finish(value: Any) -> Any:
         f"{value!r} is neither a factor above 0 and up to 2 nor one of {listing(get_args(Finish))}."
         + suggestion(str(value), get_args(Finish))
     )
+
+
+def _screening(value: Any) -> Any:
+    """Zero stands for off."""
+    if value is False or value in (0, math.inf):
+        return 0.0
+    if value is True or (isinstance(value, int | float) and not value > 1):
+        raise ValueError(
+            f"must be above 1, not {str(value).lower()}: 100 spares the nodes with under 1/100 of "
+            "the worst damage. `false` turns it off."
+        )
+    return value
 
 
 class Surface(Table):
@@ -75,6 +88,7 @@ class Analysis(Surface):
     required_life: Annotated[Number, Field(gt=0, le=1e18)] | None = None
     life_unit: Annotated[str, Field(pattern=r"^\w[\w ./-]{0,29}$")] | None = None
     units_per_repeat: Positive | None = None
+    screening: Annotated[Number, BeforeValidator(_screening)] | None = None
     hotspots: Annotated[StrictInt, Field(ge=1, le=1000)] | None = None
     sn_curve: Annotated[SNSource, choice(SNSource)] | None = None
     marin: Annotated[MarinSet, choice(MarinSet)] = "shigley-10"
@@ -110,6 +124,8 @@ class Analysis(Surface):
                     f"`{key}` for {self.method} is one of {listing(choices)}, not '{value}'."
                     + suggestion(value, choices)
                 )
+        if self.screening and self.notch == "hoffmann-seeger":
+            raise ValueError("`screening` has no bound for hoffmann-seeger. Remove one of them.")
         if (self.life_unit is None) != (self.units_per_repeat is None):
             raise ValueError("`life_unit` and `units_per_repeat` go together")
         return self

@@ -32,6 +32,7 @@ Strength = Annotated[Number, _in_mpa(2, 1e4)]
 Coefficient = Annotated[Number, _in_mpa(5, 1e5)]
 Family = Literal["steel", "aluminium"]
 _LEAST_STEEL_E = 1.5e5
+TORSION_KEYS = ("tau_f", "b_0", "gamma_f", "c_0")
 
 
 class Material(Table):
@@ -67,6 +68,11 @@ class Material(Table):
     walker_gamma: Annotated[Number, Field(gt=0, le=1)] | None = None
     brown_miller_s: Annotated[Number, Field(ge=0, le=5)] | None = None
     fatemi_socie_k: Annotated[Number, Field(ge=0, le=10)] | None = None
+    out_of_phase_alpha: Annotated[Number, Field(ge=0, le=2)] | None = None
+    tau_f: Coefficient | None = None
+    b_0: Annotated[Number, Field(gt=-1, lt=0)] | None = None
+    gamma_f: Annotated[Number, Field(gt=0, le=1000)] | None = None
+    c_0: Annotated[Number, Field(gt=-3, lt=0)] | None = None
     estimate: Annotated[Family, choice(Family)] | None = None
 
     @model_validator(mode="before")
@@ -107,8 +113,12 @@ class Material(Table):
                     f'`E` is {self.E:g} MPa, which does not fit estimate = "{self.estimate}"'
                 )
         constants = self.constants()
-        if constants.get("c", -math.inf) >= constants.get("b", 0.0):
-            raise ValueError("`c` must be below `b`. Have they changed places?")
+        for b, c in (("b", "c"), ("b_0", "c_0")):
+            if constants.get(c, -math.inf) >= constants.get(b, 0.0):
+                raise ValueError(f"`{c}` must be below `{b}`. Have they changed places?")
+        missing = [f"`{key}`" for key in TORSION_KEYS if key not in constants]
+        if 0 < len(missing) < len(TORSION_KEYS):
+            raise ValueError(f"the torsional strain-life curve lacks {listing(missing)}")
         if self.ultimate is not None:
             if (self.yield_strength or 0) > self.ultimate:
                 raise ValueError(f"`yield_strength` is above `ultimate` ({self.ultimate:g} MPa)")

@@ -5,6 +5,7 @@ part of an explanation lie beside that. Nothing outside this package knows a met
 """
 
 from lifemap.methods import (
+    auto,
     multiaxial_life,
     multiaxial_limit,
     safety_factor,
@@ -14,5 +15,5 @@ from lifemap.methods import (
 
 METHODS = {
     folder.METHOD.name: folder.METHOD
-    for folder in (strain_life, stress_life, safety_factor, multiaxial_limit, multiaxial_life)
+    for folder in (strain_life, stress_life, safety_factor, multiaxial_limit, multiaxial_life, auto)
 }

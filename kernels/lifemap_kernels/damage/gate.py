@@ -10,6 +10,14 @@ _SPARED = 2e-4
 
 
 @inline
+def highest_local(method: Method, low: float, high: float) -> float:
+    """The local stress at the top of the loop between two elastic stresses."""
+    if high >= -low:
+        return response(method, high)[0]
+    return 2.0 * response(method, 0.5 * (high - low))[0] - response(method, -low)[0]
+
+
+@inline
 def _most_damage(method: Method, elastic_amplitude: float, ceiling: float) -> float:
     """A bound for cycles up to this size whose local stress stays under `ceiling`."""
     stress, strain = response(method, elastic_amplitude)
@@ -28,9 +36,7 @@ def harmless_range(method: Method, low: float, high: float, cycles: float) -> fl
     low, high = method.factor * low + method.residual, method.factor * high + method.residual
     widest = 0.5 * (high - low)
     stress, strain = response(method, widest)
-    ceiling = (
-        response(method, high)[0] if high >= -low else 2.0 * stress - response(method, -low)[0]
-    )
+    ceiling = highest_local(method, low, high)
     largest = cycle_damage(method, stress, strain, ceiling - stress)
     if not largest < 1e300:
         return 0.0

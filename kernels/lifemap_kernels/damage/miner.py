@@ -125,7 +125,7 @@ def miner_sum(
 
 
 @part
-def _event_of(timeline: Timeline, sample: int) -> int:
+def event_of(timeline: Timeline, sample: int) -> int:
     low, high = 0, len(timeline.stop) - 1
     while low < high:
         middle = (low + high) // 2
@@ -147,5 +147,5 @@ def share_among_events(
         for i in range(size):
             if trace.damage[i] > 0.0:
                 half = 0.5 * trace.damage[i] / total
-                out[_event_of(timeline, branches.sample[i])] += half
-                out[_event_of(timeline, branches.sample[branches.origin[i]])] += half
+                out[event_of(timeline, branches.sample[i])] += half
+                out[event_of(timeline, branches.sample[branches.origin[i]])] += half

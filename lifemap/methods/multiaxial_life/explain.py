@@ -6,6 +6,7 @@ from lifemap.explanation.cycles import Cycles
 from lifemap.explanation.evidence import Evidence
 from lifemap.explanation.history import tensor_history
 from lifemap.explanation.spot import Spot
+from lifemap.methods.multiaxial_life.loops import plane_loops
 from lifemap.methods.multiaxial_life.solver import MultiaxialLife
 from lifemap.methods.shared.life.charts import MICRO
 from lifemap.methods.shared.life.cycles import lives_of
@@ -20,6 +21,8 @@ def evidence(spot: Spot) -> Evidence:
     if len(count.branches.load):
         caption = f"The {count.name} on the critical plane, after Kf and the notch rule."
         found = counted_evidence(spot, strain_cycles(spot, count), caption)
+        if found.cycles is not None and len(found.cycles.count):
+            found.charts.append(plane_loops(spot, count))
     else:
         found = Evidence([tensor_history(spot)])
     found.charts.append(life_path(spot, count))

@@ -20,16 +20,18 @@ class MohrCircles(MultiaxialLife):
         return self.played.channel(0) / self.played.peaks[0].clip(1e-300)
 
     @cached_property
-    def _shared(self) -> Shared:
+    def shared(self) -> Shared:
         timeline = timeline_of(self.played, self.repeating)
         branches = counted(self._signal, timeline)
         return Shared(self.criterion, self.fast, self.flow, timeline, branches, MOHR_TOLERANCE)
 
     def _summed(self, units: np.ndarray, out: Results, exact: bool, tolerance: float) -> Results:
-        shared = self._shared._replace(tolerance=tolerance)
+        shared = self.shared._replace(tolerance=tolerance)
         shared = shared._replace(method=self.exact) if exact else shared
         size = len(shared.branches.load) + 1
-        workspace = Loops(np.empty((size, 3)), np.empty((size, 9)), trace_for(shared.branches))
+        workspace = Loops(
+            np.empty((size, 3)), np.empty((size, 9)), trace_for(shared.branches), np.ones(1)
+        )
         principal = units[:, 0, :3]
         with_kf = np.ascontiguousarray(self.exact.factor * principal)
         mohr_damages(with_kf, shared, workspace, out.damage, out.planes, out.shares)
@@ -39,8 +41,11 @@ class MohrCircles(MultiaxialLife):
         out.peak_sample[:] = np.abs(self._signal).argmax()
         return out
 
+    def screen(self) -> None:
+        return None
+
     def slice_size(self, exact: bool) -> int:
-        return 2_000_000 // ((len(self._shared.branches.load) + 200) * (50 if exact else 1))
+        return 2_000_000 // ((len(self.shared.branches.load) + 200) * (50 if exact else 1))
 
     def searched(self, units: np.ndarray, exact: bool, workspace: Workspace) -> Results:
         out = results_for(len(units), len(self.loading.event_names))

@@ -11,7 +11,7 @@ from lifemap.analysis.solver import Fields, Stresses
 from lifemap.data.notice import Notice
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
-from lifemap.methods.multiaxial_life.criteria import criterion_of
+from lifemap.methods.multiaxial_life.criteria import Calibration
 from lifemap.methods.shared.planes.count import PlaneCount
 from lifemap.methods.shared.planes.frames import in_global_axes
 from lifemap.methods.shared.planes.solver import CriticalPlane
@@ -32,6 +32,8 @@ class MultiaxialLife(CriticalPlane):
     """Counts a local strain on each plane, and takes its companion over each cycle."""
 
     needs_normals = True
+    fades = False
+    """As `Criterion.fades`."""
 
     def __init__(self, analysis: Analysis, material: Material, loading: Loading) -> None:
         name = str(analysis.criterion)
@@ -42,8 +44,9 @@ class MultiaxialLife(CriticalPlane):
         self.analysis = analysis
         nu = poisson(material, self.warnings)
         self.flow = Flow(nu, analysis.notch == "hoffmann-seeger")
-        cyclic = self.exact.cyclic
-        self.criterion = criterion_of(name, material, cyclic, nu, self.derived, self.warnings)
+        calibration = Calibration(material, self.exact.cyclic, nu, self.warnings)
+        self.criterion = calibration.criterion(name, self.fades)
+        self.derived |= calibration.derived
 
     @cached_property
     def _turns(self) -> list[np.ndarray]:
@@ -74,6 +77,8 @@ class MultiaxialLife(CriticalPlane):
 
     def described(self, axes: np.ndarray, units: np.ndarray, out: Results) -> Fields:
         fields = super().described(axes, units, out)
+        if self.criterion.alpha:
+            fields["out_of_phase"] = out.out_of_phase
         if self.analysis.criterion != "swt":
             fields["shear_direction"] = in_global_axes(out.planes[:, 3:], axes)
             depth = np.hypot(out.planes[:, 2], out.planes[:, 5])
@@ -83,6 +88,11 @@ class MultiaxialLife(CriticalPlane):
     def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         local = {"local_stress": fields["_local_von_mises"]}
         warnings = super().review(stresses, fields | local, worst)
+        if self.criterion.alpha:
+            warnings = [notice for notice in warnings if notice.code != "non-proportional-yield"]
+        return warnings + self.lacking_normals(stresses)
+
+    def lacking_normals(self, stresses: Stresses) -> list[Notice]:
         users = ["`residual_stress`"] * bool(self.analysis.residual_stress)
         users += ["hoffmann-seeger"] * self.flow.hoffmann_seeger
         if (
@@ -96,8 +106,8 @@ class MultiaxialLife(CriticalPlane):
                 "Their least loaded direction stood in for it."
             )
             alone = f"It has {lack} Its least loaded direction stood in for that."
-            warnings.append(Notice("no-normal", message, {"nodes": nodes}, alone))
-        return warnings
+            return [Notice("no-normal", message, {"nodes": nodes}, alone)]
+        return []
 
     def on_plane(self, site: Stresses) -> PlaneCount:
         count = super().on_plane(site)

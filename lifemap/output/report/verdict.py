@@ -15,7 +15,7 @@ _METHOD_KEYS = ("method", "criterion", "equivalent", "notch", "mean_stress", "lo
 _COLUMNS = (
     *("damage", "load_factor", "yield_factor", "regime", "stress_range", "stress_amplitude"),
     *("stress_mean", "shear_amplitude", "peak_stress", "local_strain_amplitude", "plane_normal"),
-    *("stress_error", "face", "group"),
+    *("criterion", "stress_error", "face", "group"),
 )
 
 
@@ -73,6 +73,8 @@ def _coverage(summary: Mapping[str, Any]) -> str:
     text = f"{nodes['total'] - nodes['not_analysed']:,} of {nodes['total']:,}"
     if nodes["not_analysed"] and job["model"]["nodes"] == "surface":
         text += ", on the surface"
+    if nodes.get("screened"):
+        text += f"; {nodes['screened']:,} are screened, and live at least as long as is shown"
     return text + "; parts are excluded" * any(group.get("exclude") for group in job["group"])
 
 

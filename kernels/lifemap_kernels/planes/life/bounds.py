@@ -6,6 +6,7 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, part
 from lifemap_kernels.damage.cycle import Method, cycle_damage, response
+from lifemap_kernels.damage.gate import highest_local
 from lifemap_kernels.damage.mean_stress import MeanStress
 from lifemap_kernels.damage.miner import NEAR_CUTOFF
 from lifemap_kernels.planes.life.damage import Criterion, Parameter, reduced_cycle
@@ -36,12 +37,7 @@ def most_on_plane(method: Method, path: Path, normal: Vector, workspace: np.ndar
         cycles += 0.5 * timeline.repeats[event] * (timeline.stop[event] - timeline.start[event])
     low, high = normal_extremes(path, COUNTED, normal, workspace)
     low, high = method.factor * low + method.residual, method.factor * high + method.residual
-    widest = 0.5 * (high - low)
-    if high >= -low:
-        top = response(method, high)[0]
-    else:
-        top = 2.0 * response(method, widest)[0] - response(method, -low)[0]
-    return cycles * _worst_cycle(method, widest, top)
+    return cycles * _worst_cycle(method, 0.5 * (high - low), highest_local(method, low, high))
 
 
 @part
@@ -64,6 +60,7 @@ def below_cutoff(criterion: Criterion, method: Method, path: Path, peak: float) 
         most = _worst_cycle(method, method.factor * abs(peak), top)
     else:
         strain, top = _largest_norm(path, COUNTED), _largest_norm(path, STRESS)
+        strain *= 1.0 + criterion.alpha
         amplitude = strain if criterion.parameter == Parameter.SWT else math.sqrt(2.0) * strain
         most = cycle_damage(method, *reduced_cycle(criterion, amplitude, top, top, 2.0 * strain))
     return most < (1.0 - NEAR_CUTOFF) * method.cutoff

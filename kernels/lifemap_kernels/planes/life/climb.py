@@ -36,7 +36,9 @@ class SearchWorkspace(NamedTuple):
     marks: np.ndarray
     words: np.ndarray
     """The same memory as `marks`, eight at a time."""
-    places: np.ndarray
+    narrowest: np.ndarray
+    """[1] the least range of the marked cycles."""
+    tally: np.ndarray
     scores: np.ndarray
     peaks: np.ndarray
     """[starts, 7] planes and their scores."""
@@ -118,3 +120,29 @@ def climb(
         if moved < LONGEST_MOVE:
             step *= settings.shrink
     return plane, score, score - start
+
+
+@part
+def scatter(
+    model: DamageModel,
+    settings: SearchSettings,
+    path: Path,
+    plane: Plane,
+    score: float,
+    probes: int,
+    workspace: SearchWorkspace,
+) -> tuple[Plane, float]:
+    """The best of some planes strewn around a peak, in a cloud that follows it and shrinks.
+
+    A climb stops at the steps in the damage where cycles pair up anew. This looks beyond them.
+    """
+    for probe in range(probes):
+        reach = settings.scatter_reach * (1.0 - settings.scatter_shrink * probe / probes)
+        a = reach * (2.0 * ((0.8191725134 * (probe + 1)) % 1.0) - 1.0)
+        b = reach * (2.0 * ((0.6710436067 * (probe + 1)) % 1.0) - 1.0)
+        c = reach * (2.0 * ((0.5497004779 * (probe + 1)) % 1.0) - 1.0)
+        trial = turned(plane, a, b, c)
+        result = score_on(model, path, trial, settings.gate_safety, workspace.counter)[0]
+        if result > score + LEAST_GAIN:
+            plane, score = trial, result
+    return plane, score

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap_kernels.compile import inline, part
-from lifemap_kernels.counting.companion import companion_extremes
+from lifemap_kernels.counting.companion import Companions, companion_extremes, spans_at
 from lifemap_kernels.counting.rainflow import (
     Branches,
     Scratch,
@@ -18,10 +18,11 @@ from lifemap_kernels.counting.rainflow import (
 )
 from lifemap_kernels.damage.cycle import Method, cycle_damage
 from lifemap_kernels.damage.gate import harmless_range
-from lifemap_kernels.damage.mean_stress import MeanStress
 from lifemap_kernels.damage.miner import Trace, miner_sum
-from lifemap_kernels.planes.life.path import COUNTED, STRESS, Path, Plane, resolve
-from lifemap_kernels.table import Table, look_up
+from lifemap_kernels.planes.life.path import COUNTED, STRESS, Path, Plane, resolve, tensor_in
+from lifemap_kernels.planes.life.shape import MULTIAXIAL, out_of_phase, shear_excess, shear_weight
+from lifemap_kernels.stress.tensor_axes import blend
+from lifemap_kernels.table import EMPTY, Table, look_up
 
 STATIC_FAILURE = 1e4
 """The score of a static failure."""
@@ -47,19 +48,30 @@ class Criterion(NamedTuple):
     """Brown-Miller: a uniaxial stress over the normal stress on its critical plane."""
     calibration: Table
     """The uniaxial strain amplitude over the parameter that it gives."""
+    alpha: float = 0.0
+    """Each cycle's parameter is multiplied by 1 + alpha·F."""
+    fades: bool = False
+    """Whether it leaves the cycles that are near uniaxial to a normal stress."""
+
+
+NORMAL_STRESS = Criterion(int(Parameter.NORMAL_STRESS), 0.0, 1.0, EMPTY)
 
 
 class PlaneCounter(NamedTuple):
     """Room to count on a plane, and what the last count left."""
 
     signal: np.ndarray
-    companion: np.ndarray
-    stresses: np.ndarray
-    """[branches, 2] the lowest and highest normal stress during each cycle."""
-    strains: np.ndarray
+    companions: Companions
+    """The normal stress, and for Brown-Miller the normal strain."""
+    phases: np.ndarray
+    """F of each branch's cycle, if the criterion needs it."""
+    moments: np.ndarray
+    """Room for those of one cycle."""
     branches: Branches
     scratch: Scratch
     trace: Trace
+    gate: np.ndarray
+    """[1] a search sets this: closed cycles of strain with a smaller range may be left out."""
 
 
 @inline
@@ -107,46 +119,72 @@ def _count_stress(
 
 @part
 def _count_strain(
-    criterion: Criterion, method: Method, path: Path, plane: Plane, workspace: PlaneCounter
+    criterion: Criterion, path: Path, plane: Plane, gate: float, workspace: PlaneCounter
 ) -> int:
     normal, shear = plane
-    signal, companion, branches = workspace.signal, workspace.companion, workspace.branches
+    signal, companions, branches = workspace.signal, workspace.companions, workspace.branches
     if criterion.parameter == Parameter.SWT:
         resolve(path, COUNTED, normal, normal, 1.0, signal)
     else:
         resolve(path, COUNTED, normal, shear, 2.0, signal)
     pick_reversals(signal, path.timeline, workspace.scratch)
+    if gate > 0.0:
+        gate_reversals(signal, gate, workspace.scratch)
     size = count_reversals(signal, path.timeline, branches, workspace.scratch)
-    first = np.intp(path.timeline.repeating)
-    if criterion.parameter != Parameter.BROWN_MILLER or method.mean.kind != MeanStress.NONE:
-        resolve(path, STRESS, normal, normal, 1.0, companion)
-        companion_extremes(signal, companion, branches, first, size, workspace.stresses)
+    resolve(path, STRESS, normal, normal, 1.0, companions.one)
     if criterion.parameter == Parameter.BROWN_MILLER:
-        resolve(path, COUNTED, normal, normal, 1.0, companion)
-        companion_extremes(signal, companion, branches, first, size, workspace.strains)
+        resolve(path, COUNTED, normal, normal, 1.0, companions.other)
+    companion_extremes(signal, branches, np.intp(path.timeline.repeating), size, companions)
     return size
 
 
+@inline
+def _gain(criterion: Criterion, path: Path, branch: int, workspace: PlaneCounter) -> float:
+    """What the shape of a cycle multiplies its parameter by."""
+    sample = workspace.branches.sample
+    start, turn = sample[workspace.branches.origin[branch]], sample[branch]
+    phase = out_of_phase(path, start, turn, workspace.companions.closing[branch], workspace.moments)
+    workspace.phases[branch], gain = phase, 1.0 + criterion.alpha * phase
+    if criterion.fades and phase < MULTIAXIAL:
+        one, other = tensor_in(path.tensors, STRESS, start), tensor_in(path.tensors, STRESS, turn)
+        gain *= shear_weight(max(phase, shear_excess(blend(-1.0, one, 1.0, other))))
+    return gain
+
+
 @part
-def _strain_sum(criterion: Criterion, method: Method, size: int, workspace: PlaneCounter) -> float:
+def _strain_sum(
+    criterion: Criterion, method: Method, path: Path, size: int, workspace: PlaneCounter
+) -> float:
     """Miner's sum of the counted strain. It leaves the same trace as `miner_sum`."""
-    branches, trace = workspace.branches, workspace.trace
-    total, loops = 0.0, 0
+    (load, origin, cycles, _), trace = workspace.branches, workspace.trace
+    total, loops = 0.0, np.uint64(0)
     for i in range(size):
-        trace.damage[i] = 0.0
-        if branches.cycles[i] > 0.0:
-            amplitude = 0.5 * abs(branches.load[i] - branches.load[branches.origin[i]])
-            if amplitude > 0.0:
-                low, high = workspace.stresses[i, 0], workspace.stresses[i, 1]
-                strains = workspace.strains[i, 1] - workspace.strains[i, 0]
-                stress, strain, mean = reduced_cycle(criterion, amplitude, low, high, strains)
-                each = cycle_damage(method, stress, strain, mean)
-                trace.damage[i] = branches.cycles[i] * each if each >= method.cutoff else 0.0
-                total += trace.damage[i]
-                trace.loop_branch[loops], trace.loops[loops, 0] = i, stress
-                trace.loops[loops, 1], trace.loops[loops, 2] = strain, mean
-                loops += 1
+        trace.damage[i], trace.loop_branch[loops] = 0.0, i
+        loops += np.uint64((cycles[i] > 0.0) & (load[i] != load[origin[i]]))
+    for loop in range(loops):
+        i = trace.loop_branch[loop]
+        gain = _gain(criterion, path, i, workspace) if len(path.moments) else 1.0
+        amplitude = 0.5 * gain * abs(load[i] - load[origin[i]])
+        low, high, least, most = spans_at(workspace.companions.spans, i)
+        stress, strain, mean = reduced_cycle(criterion, amplitude, low, high, gain * (most - least))
+        each = cycle_damage(method, stress, strain, mean)
+        trace.damage[i] = cycles[i] * each if each >= method.cutoff else 0.0
+        trace.loops[loop, 0], trace.loops[loop, 1], trace.loops[loop, 2] = stress, strain, mean
+        total += trace.damage[i]
     return total
+
+
+@part
+def mean_out_of_phase(
+    criterion: Criterion, workspace: PlaneCounter, size: int, damage: float
+) -> float:
+    """F of the last count's cycles, weighted by their damage; 0 if the criterion has no need."""
+    mean = 0.0
+    if (criterion.alpha > 0.0 or criterion.fades) and 0.0 < damage < math.inf:
+        for i in range(size):
+            if workspace.trace.damage[i] > 0.0:
+                mean += workspace.phases[i] * workspace.trace.damage[i] / damage
+    return mean
 
 
 @part
@@ -166,8 +204,8 @@ def plane_damage(
         size = _count_stress(method, path, plane, gate_safety, workspace)
         damage, _, doubtful = miner_sum(method, workspace.branches, size, 1.0, 0.0, workspace.trace)
         return damage, size, doubtful
-    size = _count_strain(criterion, method, path, plane, workspace)
-    return _strain_sum(criterion, method, size, workspace), size, False
+    size = _count_strain(criterion, path, plane, workspace.gate[0], workspace)
+    return _strain_sum(criterion, method, path, size, workspace), size, False
 
 
 @inline
@@ -201,5 +239,5 @@ def score_of(
             if criterion.parameter == Parameter.NORMAL_STRESS:
                 tension = max(tension, workspace.branches.load[i])
             elif workspace.branches.cycles[i] > 0.0:
-                tension = max(tension, workspace.stresses[i, 1])
+                tension = max(tension, workspace.companions.spans[i, 1])
     return score_from(damage, nearest, tension)

@@ -9,15 +9,16 @@ The surface normal is the z axis.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from lifemap_kernels.compile import inline, part
+from lifemap_kernels.compile import inline, kernel, part
 from lifemap_kernels.damage.cycle import Method, response
 from lifemap_kernels.notch.hoffmann_seeger import Flow, flow_response
-from lifemap_kernels.planes.life.path import COUNTED, STRESS, Path, tensor_in
-from lifemap_kernels.stress.principal import Tensor, contraction, tensor_at
+from lifemap_kernels.planes.life.path import COUNTED, STRESS, Path, length, tensor_in
+from lifemap_kernels.scans import place_of_largest
+from lifemap_kernels.stress.principal import Tensor, contraction
+from lifemap_kernels.stress.tensor_axes import blend
 
 _ZERO = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 _SAME = 1e-9
@@ -32,27 +33,16 @@ Local = tuple[Tensor, Tensor]
 """A local stress, and a tensor whose deviator times 1.5 is the plastic strain."""
 
 
-class Memory(NamedTuple):
-    """A stack of the points at which surfaces touch, the largest surfaces first."""
+_RADIUS, _POINT, _OUTWARD, _STRESS, _PLASTIC, REMEMBERED = 0, 1, 7, 13, 19, 25
+"""The columns of the memory, a stack of the points at which surfaces touch, the largest first.
 
-    radius: np.ndarray
-    point: np.ndarray
-    outward: np.ndarray
-    """From the surfaces' centres to the point, with a von Mises stress of 1."""
-    stress: np.ndarray
-    plastic: np.ndarray
+The outward tensor runs from the surfaces' centres to the point, and has a von Mises stress of 1.
+"""
 
 
 @inline
-def _plus(s: Tensor, gain: float, t: Tensor) -> Tensor:
-    return (
-        s[0] + gain * t[0],
-        s[1] + gain * t[1],
-        s[2] + gain * t[2],
-        s[3] + gain * t[3],
-        s[4] + gain * t[4],
-        s[5] + gain * t[5],
-    )
+def _get(row: np.ndarray, at: int) -> Tensor:
+    return row[at], row[at + 1], row[at + 2], row[at + 3], row[at + 4], row[at + 5]
 
 
 @inline
@@ -62,92 +52,130 @@ def _deviator(t: Tensor) -> Tensor:
 
 
 @inline
-def _put(rows: np.ndarray, row: int, t: Tensor) -> None:
-    rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3], rows[row, 4], rows[row, 5] = t
+def _von_mises(t: Tensor) -> float:
+    return math.sqrt(1.5 * contraction(_deviator(t), _deviator(t)))
 
 
 @inline
-def _loaded(
-    flow: Flow, method: Method, start: Local, sign: float, outward: Tensor, radius: float
-) -> Local:
-    """`start` plus or minus the response to a first loading along `outward`."""
-    equibiaxial = 0.5 * (outward[0] + outward[1]) - outward[2]
-    a, b, c = flow_response(flow, method.cyclic.E, response(method, radius), equibiaxial)
-    stress = _plus((b, b, 0.0, 0.0, 0.0, 0.0), a, outward)
-    return _plus(start[0], sign, stress), _plus(start[1], sign * c, stress)
+def _put(row: np.ndarray, at: int, t: Tensor) -> None:
+    row[at], row[at + 1], row[at + 2], row[at + 3], row[at + 4], row[at + 5] = t
+
+
+@inline
+def _first_loading(flow: Flow, modulus: float, local: tuple[float, float], way: Tensor) -> Local:
+    """For an elastic stress along `way`, whose von Mises stress gives this stress and strain."""
+    a, b, c = flow_response(flow, modulus, local, 0.5 * (way[0] + way[1]) - way[2])
+    stress = blend(a, way, b, (1.0, 1.0, 0.0, 0.0, 0.0, 0.0))
+    return stress, blend(c, stress, 0.0, _ZERO)
+
+
+@inline
+def _plus(state: Local, gain: float, change: Local) -> Local:
+    return blend(1.0, state[0], gain, change[0]), blend(1.0, state[1], gain, change[1])
 
 
 @inline
 def _step(
-    flow: Flow, method: Method, elastic: Tensor, depth: int, memory: Memory
+    flow: Flow, method: Method, elastic: Tensor, depth: int, memory: np.ndarray
 ) -> tuple[Local, int]:
     """The local state at the next elastic stress, and the new depth of the stack."""
-    local, from_centre, radius = (_ZERO, _ZERO), elastic, 0.0
+    state, change, before, radius = (_ZERO, _ZERO), elastic, _ZERO, 0.0
     while depth > 0:
-        top = depth - 1
-        change, outward = (
-            _plus(elastic, -1.0, tensor_at(memory.point, top)),
-            tensor_at(memory.outward, top),
-        )
-        deviator = _deviator(change)
-        square, inward = contraction(deviator, deviator), -2.0 * contraction(deviator, outward)
-        at_point = tensor_at(memory.stress, top), tensor_at(memory.plastic, top)
-        if square <= _SAME**2 * (memory.radius[top] ** 2 + contraction(change, change)):
-            return (_plus(at_point[0], 1.0, change), at_point[1]), depth
-        if square < inward * memory.radius[top]:  # it lies on one of the surfaces that touch here
+        top = memory[np.uint64(depth - 1)]
+        change = blend(1.0, elastic, -1.0, _get(top, _POINT))
+        deviator, before = _deviator(change), _get(top, _OUTWARD)
+        square, inward = contraction(deviator, deviator), -2.0 * contraction(deviator, before)
+        still = square <= _SAME**2 * (top[_RADIUS] ** 2 + contraction(change, change))
+        if still or square < inward * top[_RADIUS]:  # it lies on a surface that touches here
+            state = _get(top, _STRESS), _get(top, _PLASTIC)
+            if still:
+                return _plus(state, 1.0, (change, _ZERO)), depth
             radius = square / inward
-            local = _loaded(flow, method, at_point, -1.0, outward, radius)
-            from_centre = _plus(change, radius, outward)
             break
-        depth = top
+        depth -= 1
     if depth == 0:
-        deviator = _deviator(elastic)
-        radius = math.sqrt(1.5 * contraction(deviator, deviator))
+        change, before, radius = elastic, _ZERO, _von_mises(elastic)
         if radius * radius <= _SAME**2 * contraction(elastic, elastic):
             return (elastic, _ZERO), depth
-    outward = _plus(_ZERO, 1.0 / radius, from_centre)
-    local = _loaded(flow, method, local, 1.0, outward, radius)
-    memory.radius[depth] = radius
-    _put(memory.point, depth, elastic)
-    _put(memory.outward, depth, outward)
-    _put(memory.stress, depth, local[0])
-    _put(memory.plastic, depth, local[1])
-    return local, depth + 1
+    outward, local, modulus = (
+        blend(1.0, before, 1.0 / radius, change),
+        response(method, radius),
+        method.cyclic.E,
+    )
+    if flow.hoffmann_seeger:
+        state = _plus(state, 1.0, _first_loading(flow, modulus, local, outward))
+        if depth > 0:
+            state = _plus(state, -1.0, _first_loading(flow, modulus, local, before))
+    else:  # the same, since the response is then in proportion to its direction
+        secant, plastic = (
+            local[0] * (1.0 / radius),
+            (local[1] - local[0] * (1.0 / modulus)) * (1.0 / radius),
+        )
+        state = blend(1.0, state[0], secant, change), blend(1.0, state[1], plastic, change)
+    top = memory[np.uint64(depth)]
+    top[_RADIUS] = radius
+    _put(top, _POINT, elastic)
+    _put(top, _OUTWARD, outward)
+    _put(top, _STRESS, state[0])
+    _put(top, _PLASTIC, state[1])
+    return state, depth + 1
 
 
 @inline
 def _strain(flow: Flow, modulus: float, local: Local) -> Tensor:
     stress, plastic = local
     shrink = -flow.nu / modulus * (stress[0] + stress[1] + stress[2])
-    elastic = _plus((shrink, shrink, shrink, 0.0, 0.0, 0.0), (1.0 + flow.nu) / modulus, stress)
-    return _plus(elastic, 1.5, _deviator(plastic))
+    elastic = blend((1.0 + flow.nu) / modulus, stress, shrink, (1.0, 1.0, 1.0, 0.0, 0.0, 0.0))
+    return blend(1.0, elastic, 1.5, _deviator(plastic))
+
+
+@inline
+def _applied(method: Method, elastic: Path, i: int) -> Tensor:
+    residual = (method.residual, method.residual, 0.0, 0.0, 0.0, 0.0)
+    return blend(method.factor, tensor_in(elastic.tensors, COUNTED, i), 1.0, residual)
 
 
 @part
+def _farthest(
+    method: Method, elastic: Path, plays: np.ndarray, room: np.ndarray
+) -> tuple[int, int]:
+    """The last play that has the largest von Mises stress, and the sample."""
+    for i in range(length(elastic)):
+        deviator = _deviator(_applied(method, elastic, i))
+        room[i] = contraction(deviator, deviator)
+    sample, last = place_of_largest(room[: length(elastic)]), 0
+    for play in range(len(plays)):
+        last = play if elastic.timeline.start[plays[play, 0]] <= sample else last
+    return last, sample
+
+
+@kernel
 def follow_path(
-    flow: Flow, method: Method, elastic: Path, plays: np.ndarray, memory: Memory, local: Path
+    flow: Flow, method: Method, elastic: Path, plays: np.ndarray, memory: np.ndarray, local: Path
 ) -> bool:
     """Fill the local path. False if the part breaks at once.
 
     `plays` has a row for each pass through an event: its number in the elastic path and in the
-    local one. A repeating history is followed twice, so that the memory is that of a later repeat.
+    local one. The largest von Mises stress wipes the memory, so a repeating history is followed
+    from there round to there, and the memory is that of a later repeat.
     """
-    residual = (method.residual, method.residual, 0.0, 0.0, 0.0, 0.0)
-    depth = np.intp(0)
-    for _ in range(1 + elastic.timeline.repeating):
-        for play in range(len(plays)):
-            start, stop = (
-                elastic.timeline.start[plays[play, 0]],
-                elastic.timeline.stop[plays[play, 0]],
-            )
-            shift = local.timeline.start[plays[play, 1]] - start
-            for i in range(start, stop):
-                tensor = _plus(residual, method.factor, tensor_in(elastic.tensors, COUNTED, i))
-                state, depth = _step(flow, method, tensor, depth, memory)
-                if depth > 0 and memory.radius[0] >= method.static_high:
-                    return False
-                strain = _strain(flow, method.cyclic.E, state)
-                for k in range(6):
-                    local.tensors[COUNTED + k, i + shift] = (strain[k] + _COARSE) - _COARSE
-                    local.tensors[STRESS + k, i + shift] = state[0][k]
+    timeline, depth, first, sample = elastic.timeline, np.intp(0), 0, 0
+    if timeline.repeating:
+        first, sample = _farthest(method, elastic, plays, local.tensors[0])
+    for turn in range(len(plays) + timeline.repeating):
+        event, counted = (
+            plays[(first + turn) % len(plays), 0],
+            plays[(first + turn) % len(plays), 1],
+        )
+        shift = np.uint64(local.timeline.start[counted] - timeline.start[event])
+        start = sample if turn == 0 else timeline.start[event]
+        stop = sample if turn == len(plays) else timeline.stop[event]
+        for i in range(np.uint64(start), np.uint64(stop)):
+            state, depth = _step(flow, method, _applied(method, elastic, i), depth, memory)
+            if depth > 0 and memory[0, _RADIUS] >= method.static_high:
+                return False
+            strain = _strain(flow, method.cyclic.E, state)
+            for k in range(6):
+                local.tensors[COUNTED + k, i + shift] = (strain[k] + _COARSE) - _COARSE
+                local.tensors[STRESS + k, i + shift] = state[0][k]
     return True

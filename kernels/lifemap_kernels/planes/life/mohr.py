@@ -16,6 +16,7 @@ from lifemap_kernels.damage.miner import Trace, share_among_events
 from lifemap_kernels.notch.hoffmann_seeger import Flow, flow_response
 from lifemap_kernels.planes.life.damage import Criterion, Parameter, reduced_cycle, score_from
 from lifemap_kernels.planes.life.path import Plane, plane_at, put_plane
+from lifemap_kernels.planes.life.shape import shear_excess, shear_weight
 from lifemap_kernels.planes.life.tuning import LEAST_GAIN, MOHR_STEPS, OTHER_CIRCLE_GAIN
 from lifemap_kernels.stress.principal import Vector, dot
 
@@ -41,6 +42,8 @@ class Loops(NamedTuple):
     table: np.ndarray
     """[loops, 9] principal stress amplitudes, mean stresses and strain amplitudes."""
     trace: Trace
+    gain: np.ndarray
+    """[1] on the parameter, where the criterion fades."""
 
 
 @inline
@@ -106,6 +109,7 @@ def _sum(shared: Shared, plane: Plane, loops: int, workspace: Loops) -> tuple[fl
             _three(workspace.table, loop, 6),
         )
         amplitude, strain_range = abs(dot(counted, strains)), 2.0 * abs(dot(normal, strains))
+        amplitude, strain_range = workspace.gain[0] * amplitude, workspace.gain[0] * strain_range
         cycle = reduced_cycle(shared.criterion, amplitude, mean - half, mean + half, strain_range)
         each, branch = cycle_damage(shared.method, *cycle), workspace.trace.loop_branch[loop]
         damage = shared.branches.cycles[branch] * each if each >= shared.method.cutoff else 0.0
@@ -179,6 +183,8 @@ def mohr_damages(
         unit, major = _three(units, node, 0), 0
         for k in range(3):
             major = k if abs(unit[k]) > abs(unit[major]) else major
+        excess = shear_excess((unit[0], unit[1], unit[2], 0.0, 0.0, 0.0))
+        workspace.gain[0] = shear_weight(excess) if shared.criterion.fades else 1.0
         loops = _follow(shared, unit, major, workspace)
         if shared.tolerance > 0.0 and loops >= 0:
             put_plane(planes, node, _critical_plane(shared, unit, loops, workspace))

@@ -11,8 +11,8 @@ from lifemap_kernels.damage.miner import share_among_events
 from lifemap_kernels.notch.hoffmann_seeger import Flow
 from lifemap_kernels.planes.life.bounds import below_cutoff
 from lifemap_kernels.planes.life.climb import DamageModel, SearchWorkspace
-from lifemap_kernels.planes.life.damage import Parameter, plane_damage
-from lifemap_kernels.planes.life.local_path import Memory, follow_path
+from lifemap_kernels.planes.life.damage import Parameter, mean_out_of_phase, plane_damage
+from lifemap_kernels.planes.life.local_path import follow_path
 from lifemap_kernels.planes.life.path import (
     COUNTED,
     STRESS,
@@ -25,6 +25,7 @@ from lifemap_kernels.planes.life.path import (
     tensor_in,
 )
 from lifemap_kernels.planes.life.search import search
+from lifemap_kernels.planes.life.shape import add_up_moments
 from lifemap_kernels.planes.life.tuning import Strategy
 from lifemap_kernels.stress.principal import Vector, direction
 from lifemap_kernels.stress.superposition import Blocks
@@ -53,7 +54,7 @@ class Workspace(NamedTuple):
     elastic: Path
     counted: Path
     """The local path, or the elastic one again if normal stress is counted."""
-    memory: Memory
+    memory: np.ndarray
     search: SearchWorkspace
 
 
@@ -71,12 +72,14 @@ class Results(NamedTuple):
     peak_sample: np.ndarray
     shares: np.ndarray
     """[nodes, events of the counted path], or no columns if they are not wanted."""
+    out_of_phase: np.ndarray
+    """F, averaged over the cycles on the critical plane by their damage."""
 
 
 @part
 def _holds(assessment: Assessment, peak: float, axis: Vector, workspace: Workspace) -> bool:
     """Make the path that is counted, and tell whether the part survives one application."""
-    method, spare = assessment.method, workspace.search.counter.companion
+    method, spare = assessment.method, workspace.search.counter.companions.one
     if assessment.model.criterion.parameter == Parameter.NORMAL_STRESS:
         if not method.static_low < method.factor * peak + method.residual < method.static_high:
             return False
@@ -103,6 +106,8 @@ def _holds(assessment: Assessment, peak: float, axis: Vector, workspace: Workspa
         workspace.counted,
     ):
         return False
+    if len(workspace.counted.moments):
+        add_up_moments(workspace.counted)
     low, high = normal_extremes(workspace.counted, STRESS, axis, spare)
     return low + high < 2.0 * method.static_mean
 
@@ -127,6 +132,7 @@ def plane_damages(
         strategy.usual,
     )
     for node in range(len(tensors)):
+        counter.gate[0] = 0.0
         superpose_path(tensors[node], assessment.blocks, workspace.block, workspace.elastic)
         sample, peak = peak_of(workspace.elastic, counter.signal)
         out.peak_sample[node], out.peak[node] = sample, peak
@@ -141,6 +147,7 @@ def plane_damages(
                 plane = search(
                     assessment.model, strategy, workspace.counted, pilots[node], workspace.search
                 )[0]
+            counter.gate[0] = 0.0
             damage, size, doubtful = plane_damage(
                 criterion,
                 assessment.method,
@@ -163,10 +170,11 @@ def plane_damages(
             plane = axis, direction((x * x, y * y, z * z, x * y, y * z, x * z), 0.0)
         put_plane(out.planes, node, plane)
         out.damage[node], out.branches[node] = damage, size
+        out.out_of_phase[node] = mean_out_of_phase(criterion, counter, size, damage)
         timeline, shares = workspace.counted.timeline, out.shares[node]
         share_among_events(timeline, counter.branches, size, counter.trace, damage, shares)
         if criterion.parameter == Parameter.NORMAL_STRESS and size and timeline.repeating:
             extremes = counter.branches.load[0], counter.branches.load[1]
         else:
-            extremes = normal_extremes(workspace.elastic, COUNTED, plane[0], counter.companion)
+            extremes = normal_extremes(workspace.elastic, COUNTED, plane[0], counter.companions.one)
         out.extremes[node, 0], out.extremes[node, 1] = extremes

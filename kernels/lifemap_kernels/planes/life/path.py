@@ -23,6 +23,10 @@ class Path(NamedTuple):
     """[6, samples] elastic stress, or [12, samples] local strain and then local stress."""
     timeline: Timeline
     """With no gaps between the events."""
+    source: np.ndarray
+    """Each sample's place in the whole path, which this may be a part of."""
+    moments: np.ndarray
+    """Of the whole path, as `shape` adds them up. No rows if they are not needed."""
 
 
 @inline

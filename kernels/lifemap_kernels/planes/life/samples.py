@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from lifemap_kernels.compile import inline, part
+from lifemap_kernels.counting.companion import spans_at
 from lifemap_kernels.counting.rainflow import gate_reversals, pick_reversals, survey
-from lifemap_kernels.planes.life.damage import PlaneCounter
+from lifemap_kernels.planes.life.damage import Parameter, PlaneCounter
 from lifemap_kernels.planes.life.path import Path, length, tensor_in
-from lifemap_kernels.planes.life.tuning import COMPANION_GATE
 
 _LEVELS = 64
 """Of the histogram in which the outliers are counted."""
+_HALVINGS = 30
+"""A cycle with less than this many halvings of the worst one's damage is never kept."""
 _HUGE = 1e37
 """Single precision still holds this."""
 
@@ -23,45 +25,79 @@ def unmark(path: Path, marks: np.ndarray) -> None:
 
 
 @part
-def _least_kept(workspace: PlaneCounter, size: int, floor: float, share: float) -> float:
-    """A damage that the cycles which make up `share` of the sum reach, within a factor of two."""
+def _least_kept(
+    workspace: PlaneCounter, size: int, floor: float, share: float, fewest: int
+) -> float:
+    """Within a factor of two, a damage that the cycles reach which make up `share` of the sum.
+
+    They are no fewer than `fewest`, if so many do harm: the next ones take over on planes nearby.
+    """
     damage, cycles = workspace.trace.damage, workspace.branches.cycles
-    total = least = 0.0
+    total, least, harmful = 0.0, 0.0, 0
     for i in range(size):
         counted = damage[i] if damage[i] >= floor * cycles[i] else 0.0
-        total, least = total + counted, max(least, counted)
-    while least > 0.0:
+        total, least, harmful = total + counted, max(least, counted), harmful + (counted > 0.0)
+    for _ in range(_HALVINGS if harmful else 0):
         least *= 0.5
-        kept = 0.0
+        kept, number = 0.0, 0
         for i in range(size):
-            kept += damage[i] if damage[i] >= max(least, floor * cycles[i]) else 0.0
-        if kept >= share * total:
-            return least
-    return np.inf
+            keep = damage[i] >= max(least, floor * cycles[i])
+            kept, number = kept + (damage[i] if keep else 0.0), number + keep
+        if kept >= share * total and number >= min(fewest, harmful):
+            break
+    return least if least > 0.0 else np.inf
+
+
+@inline
+def _mark_companions(
+    workspace: PlaneCounter, branch: int, samples: int, ranges: bool, marks: np.ndarray
+) -> None:
+    """Mark where a cycle closes, and where its companions peak; with `ranges`, both ways."""
+    one, other, spans, closing = workspace.companions
+    low, high, least, most = spans_at(spans, branch)
+    i = np.uint64(workspace.branches.sample[workspace.branches.origin[branch]])
+    before, after = np.uint64(closing[branch, 0]), np.uint64(closing[branch, 1])
+    marks[before], marks[after] = max(marks[before], 1), max(marks[after], 1)
+    for _ in range((np.intp(before) - np.intp(i)) % samples):
+        if one[i] == high or (ranges and (one[i] == low or other[i] == least or other[i] == most)):
+            marks[i] = max(marks[i], 1)
+        i = i + np.uint64(1) if i + np.uint64(1) < np.uint64(samples) else np.uint64(0)
 
 
 @part
 def mark_cycles(
-    workspace: PlaneCounter, size: int, cutoff: float, share: float, marks: np.ndarray
-) -> None:
-    """Mark the reversals of the cycles that made up `share` of the last count's damage.
+    parameter: int,
+    workspace: PlaneCounter,
+    size: int,
+    samples: int,
+    cutoff: float,
+    share: float,
+    fewest: int,
+    marks: np.ndarray,
+) -> float:
+    """Mark the cycles that made up `share` of the last count's damage, and give their least range.
 
     That is done with the cut-off and without. The signal's extremes are marked too, and so are
     the reversals that the material remembers, since they set a cycle's mean stress.
     """
     load, origin, cycles, sample = workspace.branches
-    least = _least_kept(workspace, size, 0.0, share)
-    least_cut = _least_kept(workspace, size, cutoff, share) if cutoff > 0.0 else np.inf
-    lowest = highest = 0
+    least = _least_kept(workspace, size, 0.0, share, fewest)
+    least_cut = _least_kept(workspace, size, cutoff, share, 0) if cutoff > 0.0 else np.inf
+    lowest, highest, narrowest = 0, 0, np.inf
     for i in range(size - 1, -1, -1):
         harm = workspace.trace.damage[i]
-        if harm >= least or harm >= max(least_cut, cutoff * cycles[i]) or marks[sample[i]] == 2:
+        kept = harm >= least or harm >= max(least_cut, cutoff * cycles[i])
+        if kept or marks[sample[i]] == 2:
             marks[sample[i]], marks[sample[origin[i]]] = 2, 2
+        if kept and parameter != Parameter.NORMAL_STRESS:
+            narrowest = min(narrowest, abs(load[i] - load[origin[i]]))
+            _mark_companions(workspace, i, samples, parameter == Parameter.BROWN_MILLER, marks)
         lowest = i if load[i] < load[lowest] else lowest
         highest = i if load[i] > load[highest] else highest
     marks[sample[lowest]] = marks[sample[highest]] = 1
     for i in range(size):
         marks[sample[i]] = min(marks[sample[i]], 1)
+    return narrowest
 
 
 @part
@@ -135,24 +171,22 @@ def mark_outliers(
 
 
 @part
-def mark_companion(path: Path, workspace: PlaneCounter, marks: np.ndarray) -> None:
+def mark_companion(path: Path, gate: float, workspace: PlaneCounter, marks: np.ndarray) -> None:
     """Mark the reversals of the last companion's larger cycles."""
-    pick_reversals(workspace.companion, path.timeline, workspace.scratch)
-    low, high, _ = survey(workspace.companion, path.timeline, workspace.scratch)
-    gate_reversals(workspace.companion, COMPANION_GATE * (high - low), workspace.scratch)
+    pick_reversals(workspace.companions.one, path.timeline, workspace.scratch)
+    low, high, _ = survey(workspace.companions.one, path.timeline, workspace.scratch)
+    gate_reversals(workspace.companions.one, gate * (high - low), workspace.scratch)
     for sample in workspace.scratch.points[: workspace.scratch.bounds[-1]]:
         marks[sample] = 1
 
 
 @part
-def gather(
-    path: Path, marks: np.ndarray, words: np.ndarray, reach: int, places: np.ndarray, out: Path
-) -> None:
+def gather(path: Path, marks: np.ndarray, words: np.ndarray, reach: int, out: Path) -> None:
     """Copy the marked samples, those within `reach` of them, and the ends of each event.
 
     `words` is the memory of `marks`, eight at a time.
     """
-    found = 0
+    found, places = 0, out.source
     for event in range(len(path.timeline.start)):
         start, stop = path.timeline.start[event], path.timeline.stop[event]
         marks[start] = marks[stop - 1] = 1

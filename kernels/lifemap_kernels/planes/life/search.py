@@ -10,7 +10,7 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, part
 from lifemap_kernels.planes.life.bounds import most_on_plane
-from lifemap_kernels.planes.life.climb import DamageModel, SearchWorkspace, climb, score_on
+from lifemap_kernels.planes.life.climb import DamageModel, SearchWorkspace, climb, scatter, score_on
 from lifemap_kernels.planes.life.damage import (
     STATIC_FAILURE,
     Parameter,
@@ -46,12 +46,32 @@ def _score_and_mark(
     share: float,
     workspace: SearchWorkspace,
 ) -> float:
-    score, size = score_on(model, path, plane, settings.gate_safety, workspace.counter)
+    counter, parameter = workspace.counter, model.criterion.parameter
+    counter.gate[0] = 0.0
+    score, size = score_on(model, path, plane, settings.gate_safety, counter)
     if score < STATIC_FAILURE:
-        mark_cycles(workspace.counter, size, model.cutoff, share, workspace.marks)
-        if model.criterion.parameter != Parameter.NORMAL_STRESS:
-            mark_companion(path, workspace.counter, workspace.marks)
+        marks = workspace.marks
+        least = mark_cycles(
+            parameter, counter, size, length(path), model.cutoff, share, settings.fewest, marks
+        )
+        workspace.narrowest[0] = min(workspace.narrowest[0], least)
+        if parameter != Parameter.NORMAL_STRESS and settings.companion_gate < 1:
+            mark_companion(path, settings.companion_gate, counter, marks)
     return score
+
+
+@part
+def _start_marking(path: Path, workspace: SearchWorkspace) -> None:
+    unmark(path, workspace.marks)
+    workspace.narrowest[0] = np.inf
+
+
+@part
+def _shorten(settings: SearchSettings, path: Path, reach: int, workspace: SearchWorkspace) -> None:
+    """Make the reduced path from the marks, and set the gate for counting on it."""
+    gather(path, workspace.marks, workspace.words, reach, workspace.reduced)
+    narrowest = workspace.narrowest[0]
+    workspace.counter.gate[0] = settings.gate_share * narrowest if narrowest < np.inf else 0.0
 
 
 @part
@@ -150,20 +170,28 @@ def _finish(
     """A finalist's last climb, and its score on the whole path, estimated after a small turn."""
     step, last = settings.middle_step, settings.last_step
     if settings.final_share >= 1.0:
+        workspace.counter.gate[0] = 0.0
         return climb(model, settings, path, plane, step, last, workspace)[:2]
-    unmark(path, workspace.marks)
+    _start_marking(path, workspace)
     score = _score_and_mark(model, settings, path, plane, settings.final_share, workspace)
     for _ in range(MOST_RECOUNTS):
-        if score >= STATIC_FAILURE or score < to_beat - settings.margin:
+        if score >= STATIC_FAILURE or score < to_beat - settings.final_margin:
             break
-        gather(path, workspace.marks, workspace.words, 1, workspace.places, workspace.reduced)
-        trial, _, gain = climb(model, settings, workspace.reduced, plane, step, last, workspace)
+        _shorten(settings, path, settings.reach, workspace)
+        reduced = workspace.reduced
+        trial, level, gain = climb(model, settings, reduced, plane, step, last, workspace)
+        if score + gain > to_beat - settings.scatter_margin:
+            probes = min(settings.scatter // (length(reduced) + 50), 200)
+            trial, higher = scatter(model, settings, reduced, trial, level, probes, workspace)
+            gain += higher - level
         if gain < settings.trusted_gain and _alike(settings, trial, plane, step):
             return trial, score + gain
         result = _score_and_mark(model, settings, path, trial, settings.final_share, workspace)
         if result <= score + LEAST_GAIN:
             break
-        plane, score = trial, result
+        plane, score, gain = trial, result, result - score
+        if gain < settings.settled_gain:
+            break
     return plane, score
 
 
@@ -188,7 +216,7 @@ def search(
     best, highest = plane_at(settings.grid, 0), -np.inf
     known = -np.inf
     if settings.pilots:
-        unmark(path, workspace.marks)
+        _start_marking(path, workspace)
         for pilot in range(settings.pilots):
             plane = plane_at(pilots, pilot)
             known = max(
@@ -203,10 +231,10 @@ def search(
             1.0 - shear,
             settings.outliers,
             workspace.counter,
-            workspace.places,
+            workspace.tally,
             workspace.marks,
         )
-        gather(path, workspace.marks, workspace.words, 0, workspace.places, workspace.reduced)
+        _shorten(settings, path, 0, workspace)
         if length(workspace.reduced) < strategy.few_samples:
             settings = strategy.sparse
     starts = _climb_grid(

@@ -95,6 +95,16 @@ class SearchSettings(NamedTuple):
     """A finalist that gains more on its samples has moved far, and is counted in full again."""
     gate_safety: float = 0.001
     """For `plane_damage`. Ranking planes can drop more small cycles than a result can."""
+    final_margin: float = 0.2
+    fewest: int = 0
+    reach: int = 1
+    scatter: int = 0
+    scatter_margin: float = 0.05
+    scatter_reach: float = 0.1
+    scatter_shrink: float = 0.8
+    settled_gain: float = 0.0
+    gate_share: float = 0.9
+    companion_gate: float = 1.0
     grid: np.ndarray = np.zeros((0, 6))
     """[planes, 6] normals and shear directions."""
     neighbours: np.ndarray = np.zeros((0, 0), np.int64)

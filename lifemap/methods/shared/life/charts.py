@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifemap.analysis.measure import number
-from lifemap.data.chart import Axis, Chart, Layer, Level, Line, Points, Role
+from lifemap.data.chart import Axis, Chart, Columns, Layer, Level, Line, Points, Role
 from lifemap.explanation.cycles import Cycles
 from lifemap.methods.shared.life.solver import local_responses
 from lifemap_kernels.damage.cycle import Method, reversed_damages
@@ -15,7 +15,7 @@ CYCLES = "Cycles to a crack"
 STRAIN_AMPLITUDE = "Strain amplitude [µε]"
 STRESS_AMPLITUDE = "Stress amplitude [MPa]"
 SWT = "Peak stress × strain amplitude [MPa]"
-_LOOPS = 30
+LOOPS = 30
 _STEPS = 40
 
 
@@ -23,17 +23,12 @@ def hysteresis(method: Method, cycles: Cycles) -> Chart:
     """The worst loops. A branch is the cyclic curve doubled, from either tip."""
     local, along = cycles.local, np.linspace(0, 1, _STEPS)
     outlines = []
-    for row, elastic in enumerate(cycles.range[:_LOOPS]):
+    for row, elastic in enumerate(cycles.range[:LOOPS]):
         branch = 2 * local_responses(method, along * method.factor * elastic / 2)
         rising = branch - branch[-1] / 2
         centre = local["stress_mean"][row], local["strain_mean"][row]
         outlines.append(np.r_[rising, -rising] + centre)
-    points = np.concatenate(outlines)
-    layers: list[Layer] = []
-    if others := [np.r_[outline, [[np.nan] * 2]] for outline in outlines[1:]]:
-        stress, strain = np.concatenate(others).T
-        layers.append(Line(MICRO * strain, stress, f"next {len(others)}", Role.FAINT))
-    layers.append(Line(MICRO * outlines[0][:, 1], outlines[0][:, 0], "worst loop", Role.WORST))
+    layers, table = loop_layers(outlines)
     amplitude, strain = local["stress_amplitude"][0], local["strain_amplitude"][0]
     modulus = np.divide(*local_responses(method, np.ones(1))[0])
     plastic = max(0.0, 1 - amplitude / modulus / strain)
@@ -45,12 +40,20 @@ def hysteresis(method: Method, cycles: Cycles) -> Chart:
         Axis("Local strain [µε]"),
         Axis("Local stress [MPa]"),
         layers,
-        {
-            "loop": np.repeat(np.arange(1, len(outlines) + 1), 2 * _STEPS),
-            "strain": points[:, 1],
-            "stress": points[:, 0],
-        },
+        table,
     )
+
+
+def loop_layers(loops: list[np.ndarray]) -> tuple[list[Layer], Columns]:
+    """The lines and the table of loops of [n, 2] stress and strain, the worst first."""
+    layers: list[Layer] = []
+    if others := [np.r_[loop, [[np.nan] * 2]] for loop in loops[1:]]:
+        stress, strain = np.concatenate(others).T
+        layers.append(Line(MICRO * strain, stress, f"next {len(others)}", Role.FAINT))
+    layers.append(Line(MICRO * loops[0][:, 1], loops[0][:, 0], "worst loop", Role.WORST))
+    stress, strain = np.concatenate(loops).T
+    numbers = np.repeat(np.arange(1, len(loops) + 1), list(map(len, loops)))
+    return layers, {"loop": numbers, "strain": strain, "stress": stress}
 
 
 def curve_points(curve: LifeCurve, fewest: float, most: float) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifemap.analysis.counting import Packed, packed, spread_samples, timeline_of, trace_for
 from lifemap.analysis.equivalents import Reduction
-from lifemap.analysis.solver import MOST_TURN, Fields, Stresses
+from lifemap.analysis.solver import MOST_TURN, Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, in_threads
 from lifemap.data.notice import Notice
 from lifemap.data.tensors import matrices
@@ -108,12 +108,17 @@ class ManyChannels(LifeSolver):
             next_signs(signal, ties, way)
             yield signal.values, scale, self.timeline
 
+    def screen(self) -> Solver | None:
+        from lifemap.methods.shared.screen.signed import SignedScreen
+
+        return SignedScreen(self)
+
     def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         warnings = super().review(stresses, fields, worst)
         near_worst = (fields["damage"] >= worst / 2) & (fields["damage"] > 0)
-        turning = fields["axis_rotation"][near_worst].max(initial=0) > MOST_TURN
+        turning = (fields["axis_rotation"][near_worst] > MOST_TURN).any()
         if not turning and self.reduction.kind != Equivalent.COMPONENT:
-            suspects = np.argsort(fields["_reach"])[-_SUSPECTS:]
+            suspects = np.argsort(np.nan_to_num(fields["_reach"]))[-_SUSPECTS:]
             hidden = self._on_principal_planes(stresses.subset(suspects).tensors())
             if hidden > max(2 * worst, 1e-20):
                 cause = "The largest principal stress changes plane or is near a tie"

@@ -56,8 +56,7 @@ def plane_count(
     )
     loops = np.zeros((size, 3))
     loops[looped] = counter.trace.loops[: len(looped)]
-    elastic = layout.elastic
-    source = np.concatenate([np.arange(elastic.start[e], elastic.stop[e]) for e in layout.owner])
+    source = layout.source
     traction = matrices(workspace.elastic.tensors[:, source].T) @ normal
     return PlaneCount(
         normal @ axes,

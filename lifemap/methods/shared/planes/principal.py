@@ -21,6 +21,7 @@ class PrincipalPlanes(OneChannel):
     """For a loading whose `proportional` is not None."""
 
     searches = True
+    shows_planes = True
 
     @cached_property
     def humps(self) -> np.ndarray:
@@ -41,17 +42,25 @@ class PrincipalPlanes(OneChannel):
             np.einsum("nck,c->nk", stresses.tensors(rows), self.loading.proportional[0])
         )
 
-    def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
+    def _ends(self, stresses: Stresses, planes: bool) -> tuple[np.ndarray, np.ndarray]:
+        """[n, 2] highest and lowest principal stresses, and with `planes` [n, 3, 2] axes."""
         n = len(stresses)
-        ends, axes = np.empty((n, 2)), np.empty((0 if brief else n, 3, 2))
+        ends, axes = np.empty((n, 2)), np.empty((n if planes else 0, 3, 2))
         for start in range(0, n, 16_000):
             rows = slice(start, start + 16_000)
-            if brief:
-                ends[rows] = np.linalg.eigvalsh(self.unit_matrices(stresses, rows))[:, ::-2]
-            else:
-                values, vectors = np.linalg.eigh(self.unit_matrices(stresses, rows))
-                ends[rows], axes[rows] = values[:, ::-2], vectors[:, :, ::-2]
-        high, low = ends.T
+            values, vectors = np.linalg.eigh(self.unit_matrices(stresses, rows))
+            ends[rows] = values[:, ::-2]
+            if planes:
+                axes[rows] = vectors[:, :, ::-2]
+        return ends, axes
+
+    def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
+        n, planes = len(stresses), self.shows_planes and not brief
+        *pair, biaxiality = self.scales(stresses)
+        high, low = np.maximum(*pair), np.minimum(*pair)  # zero for the lesser, if of one sign
+        if planes or self.exact.residual > 0:
+            ends, axes = self._ends(stresses, planes)
+            high, low = ends.T
         major = np.where(high >= -low, high, low)
         scale, (damage, shares) = major.copy(), self.curve.at(major, exact)
         for rival in (
@@ -72,10 +81,11 @@ class PrincipalPlanes(OneChannel):
         tick(n)
         if brief:
             return fields
-        share = np.divide(scale - low, high - low, np.ones(n), where=high > low)[:, None].clip(0, 1)
-        normal = np.sqrt(share) * axes[..., 0] + np.sqrt(1 - share) * axes[..., 1]
-        fields |= {"plane_normal": upright(normal), "biaxiality": self.scales(stresses)[2]}
-        fields["axis_rotation"] = np.zeros(n)
+        if planes:
+            share = np.divide(scale - low, high - low, np.ones(n), where=high > low).clip(0, 1)
+            normal = np.einsum("nik,kn->ni", axes, np.sqrt([share, 1 - share]))
+            fields["plane_normal"] = upright(normal)
+        fields |= {"biaxiality": biaxiality, "axis_rotation": np.zeros(n)}
         if self.recipe.yields:
             fields |= {"nonproportionality": np.zeros(n), "nonproportional_yield": np.zeros(n)}
         if self.analysis.allowed_damage is not None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifemap.analysis.counting import packed, timeline_of
 from lifemap.analysis.loading import Loading
-from lifemap.analysis.solver import Fields, Stresses
+from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, in_threads
 from lifemap.data.notice import Notice
 from lifemap.methods.shared.life.nonproportional import yield_warnings
@@ -25,9 +25,10 @@ from lifemap.methods.shared.planes.workspace import (
     results_for,
     workspace_for,
 )
+from lifemap.methods.shared.screen.planes import PlaneScreen
 from lifemap_kernels.notch.hoffmann_seeger import Flow
 from lifemap_kernels.planes.life.climb import DamageModel
-from lifemap_kernels.planes.life.damage import Criterion, Parameter
+from lifemap_kernels.planes.life.damage import NORMAL_STRESS
 from lifemap_kernels.planes.life.nodes import Assessment, Results, Workspace, plane_damages
 from lifemap_kernels.planes.life.tuning import (
     EXACT_OVERSHOOT,
@@ -36,17 +37,17 @@ from lifemap_kernels.planes.life.tuning import (
     OVERSHOOT,
     Strategy,
 )
-from lifemap_kernels.table import EMPTY
 
 
 class CriticalPlane(LifeSolver):
     """Counts the elastic normal stress on each plane, and keeps the most damaged."""
 
-    criterion = Criterion(int(Parameter.NORMAL_STRESS), 0.0, 1.0, EMPTY)
+    criterion = NORMAL_STRESS
     slack = HOT_SPOT_SLACK
     flow = Flow(0.0, False)
 
     searches = True
+    shows_planes = True
 
     @cached_property
     def played(self) -> Loading:
@@ -63,6 +64,9 @@ class CriticalPlane(LifeSolver):
 
     def strategy(self, exact: bool) -> Strategy:
         return strategy_for(self.criterion.parameter, self.layout.counted, exact)
+
+    def workspace(self, exact: bool) -> Workspace:
+        return workspace_for(self.layout, self.strategy(exact), self.criterion)
 
     @cached_property
     def _assessment(self) -> Assessment:
@@ -154,7 +158,9 @@ class CriticalPlane(LifeSolver):
 
     def described(self, axes: np.ndarray, units: np.ndarray, out: Results) -> Fields:
         """The maps that go beside the damage."""
-        fields = {"plane_normal": in_global_axes(out.planes[:, :3], axes), "_shares": out.shares}
+        fields = {"_shares": out.shares}
+        if self.shows_planes:
+            fields["plane_normal"] = in_global_axes(out.planes[:, :3], axes)
         fields |= self._maps.stress(units, out.peak_sample)
         if self.recipe.yields:
             fields |= self._maps.yielding(self.fast, units, out.peak_sample)
@@ -175,7 +181,7 @@ class CriticalPlane(LifeSolver):
         )  # made before the threads start
 
         def work(slices: Iterator[slice]) -> None:
-            workspace = workspace_for(self.layout, self.strategy(exact))
+            workspace = self.workspace(exact)
             for rows in slices:
                 axes, units = self.own_axes(stresses.subset(rows))
                 out = self.searched(units, exact, workspace)
@@ -191,13 +197,16 @@ class CriticalPlane(LifeSolver):
         ordered = [parts[start] for start in sorted(parts)]
         return {name: np.concatenate([part[name] for part in ordered]) for name in ordered[0]}
 
+    def screen(self) -> Solver | None:
+        return PlaneScreen([self])
+
     def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         return super().review(stresses, fields, worst) + yield_warnings(fields, worst)
 
     def on_plane(self, site: Stresses) -> PlaneCount:
         """The exact count on the critical plane of one site."""
         axes, units = self.own_axes(site)
-        workspace = workspace_for(self.layout, self.strategy(True))
+        workspace = self.workspace(True)
         out = self.on_planes(units, self.searched(units, True, workspace).planes, True, workspace)
         return plane_count(self.assessment(True), self.layout, workspace, out, axes[0])
 
@@ -205,6 +214,6 @@ class CriticalPlane(LifeSolver):
         """The exact count of one site on the plane of this normal."""
         across = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
         plane = np.r_[normal, across / np.linalg.norm(across)][None]
-        workspace = workspace_for(self.layout, self.strategy(False))
+        workspace = self.workspace(False)
         out = self.on_planes(site.tensors() * self.played.peaks[:, None], plane, True, workspace)
         return plane_count(self.assessment(True), self.layout, workspace, out, np.eye(3))

@@ -5,17 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap.analysis.counting import trace_for
+from lifemap_kernels.counting.companion import Companions
 from lifemap_kernels.counting.rainflow import Timeline, allocate
 from lifemap_kernels.planes.life.climb import SearchWorkspace
-from lifemap_kernels.planes.life.damage import PlaneCounter
-from lifemap_kernels.planes.life.local_path import Memory
+from lifemap_kernels.planes.life.damage import Criterion, PlaneCounter
+from lifemap_kernels.planes.life.local_path import REMEMBERED
 from lifemap_kernels.planes.life.nodes import Results, Workspace
 from lifemap_kernels.planes.life.path import Path
+from lifemap_kernels.planes.life.shape import MOMENTS
 from lifemap_kernels.planes.life.tuning import Strategy
 from lifemap_kernels.stress.signal import aligned
 from lifemap_kernels.stress.superposition import BLOCK
 
 _PROBES = 10
+_NO_MOMENTS = np.zeros((0, MOMENTS))
 
 
 class Layout(NamedTuple):
@@ -27,6 +30,13 @@ class Layout(NamedTuple):
     Empty if the elastic stress itself is counted."""
     owner: np.ndarray
     """For each counted event, the elastic one."""
+
+    @property
+    def source(self) -> np.ndarray:
+        """For each counted sample, the elastic one."""
+        return np.concatenate(
+            [np.arange(self.elastic.start[e], self.elastic.stop[e]) for e in self.owner]
+        )
 
 
 def elastic_layout(timeline: Timeline) -> Layout:
@@ -49,35 +59,49 @@ def local_layout(timeline: Timeline) -> Layout:
     return Layout(timeline, counted, np.array(plays, np.int64), np.array(owner))
 
 
-def _path(rows: int, timeline: Timeline) -> Path:
+def path_for(rows: int, timeline: Timeline, moments: np.ndarray = _NO_MOMENTS) -> Path:
     width = -(-int(timeline.stop[-1]) // 8) * 8
     own = timeline._replace(start=timeline.start.copy(), stop=timeline.stop.copy())
-    return Path(aligned(rows * width, np.float64).reshape(rows, width), own)
+    tensors = aligned(rows * width, np.float64).reshape(rows, width)
+    return Path(tensors, own, np.arange(width, dtype=np.uint32), moments)
 
 
-def workspace_for(layout: Layout, strategy: Strategy) -> Workspace:
+def workspace_for(layout: Layout, strategy: Strategy, criterion: Criterion) -> Workspace:
     """Room for this search, and for any lesser one."""
     settings = strategy.sparse
-    elastic = _path(6, layout.elastic)
-    counted = _path(12, layout.counted) if len(layout.plays) else elastic
+    rows = int(layout.counted.stop[-1]) + len(layout.owner) + 1
+    moments = np.empty((rows if criterion.alpha or criterion.fades else 0, MOMENTS))
+    elastic = path_for(6, layout.elastic, moments)
+    counted = path_for(12, layout.counted, moments) if len(layout.plays) else elastic
     samples = counted.tensors.shape[1]
     branches, scratch = allocate(layout.counted)
-    signal, companion = (aligned(samples, np.float64) for _ in range(2))
-    stresses, strains = np.zeros((2, len(branches.load), 2))
+    signal, one, other = (aligned(samples, np.float64) for _ in range(3))
+    size, trace = len(branches.load), trace_for(branches)
+    companions = Companions(one, other, np.zeros((size, 4)), np.zeros((size, 3)))
     words = np.zeros(samples // 8, np.uint64)
     search = SearchWorkspace(
-        PlaneCounter(signal, companion, stresses, strains, branches, scratch, trace_for(branches)),
-        _path(len(counted.tensors), layout.counted),
+        PlaneCounter(
+            signal,
+            companions,
+            np.zeros(size),
+            np.empty(MOMENTS),
+            branches,
+            scratch,
+            trace,
+            np.zeros(1),
+        ),
+        path_for(len(counted.tensors), layout.counted, moments),
         words.view(np.uint8),
         words,
-        np.empty(max(samples, 128), np.uint32),
+        np.empty(1),
+        np.empty(128, np.uint32),
         np.empty(2 * len(settings.grid) + _PROBES),
         np.empty((settings.starts + settings.lowered_cutoffs, 7)),
         np.empty((settings.lowered_cutoffs, 7)),
         np.empty((5, 3)),
     )
     depth = 2 * int((layout.elastic.stop - layout.elastic.start)[layout.plays[:, 0]].sum())
-    memory = Memory(np.empty(depth), *(np.empty((depth, 6)) for _ in range(4)))
+    memory = np.empty((depth, REMEMBERED))
     return Workspace(aligned(6 * BLOCK, np.float64), elastic, counted, memory, search)
 
 
@@ -90,4 +114,5 @@ def results_for(nodes: int, events: int) -> Results:
         np.empty(nodes),
         np.empty(nodes, np.int64),
         np.empty((nodes, events)),
+        np.zeros(nodes),
     )

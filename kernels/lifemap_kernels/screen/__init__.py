@@ -1,0 +1,1 @@
+"""Upper bounds on damage that cost far less than the damage, for `screening`."""

@@ -1,0 +1,1 @@
+"""The bounds on damage with which the life methods serve `screening`."""

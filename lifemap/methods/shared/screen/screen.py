@@ -1,0 +1,78 @@
+"""What the bounds on damage share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from lifemap.analysis.counting import extreme_loads
+from lifemap.analysis.equivalents import PRINCIPAL
+from lifemap.analysis.loading import Loading
+from lifemap.analysis.solver import Fields, Solver, Stresses
+from lifemap.analysis.threads import Tick, in_threads, no_tick
+from lifemap.methods.shared.planes.required_factor import factor_for_damage
+from lifemap_kernels.screen.bound import LEVELS, Room
+
+Bound = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""From rows, and a factor on the load of each, to the most damage that they can take."""
+COMPONENTS = np.array(
+    [
+        np.array([2, -1, -1, 0, 0, 0]) / math.sqrt(6),
+        np.array([0, 1, -1, 0, 0, 0]) / math.sqrt(2),
+        *math.sqrt(2) * np.eye(6)[3:],
+        np.array([1, 1, 1, 0, 0, 0]) / math.sqrt(3),
+    ]
+).T
+"""Turns a tensor into a vector of the same norm: five of the deviator, and √3 times the mean."""
+_RANK_RATIO = 1.2
+_STATES = 32
+
+
+class Screen(Solver):
+    """Gives a damage that is never too low, and a load factor that is never too high."""
+
+    slice_size = 4000
+
+    def __init__(self, solver: Solver, played: Loading, steepness: float) -> None:
+        super().__init__(solver.analysis, solver.material, solver.loading)
+        self.played, self.steepness, self.reduction = played, steepness, PRINCIPAL
+        self.states = extreme_loads(solver.loading, _STATES)
+        samples = sum(event.repeats * event.samples for event in played.events)
+        self.ranks = ranks_up_to(samples / 2 + 1)
+
+    def room(self) -> Room:
+        return Room(np.empty(len(self.ranks) - 1), np.empty(LEVELS + 1))
+
+    @abstractmethod
+    def bound_of(self, tensors: np.ndarray) -> Bound:
+        """For [n, cases, 6] tensors."""
+
+    def solve(
+        self, stresses: Stresses, *, exact: bool = False, brief: bool = False, tick: Tick = no_tick
+    ) -> Fields:
+        allowed = self.analysis.allowed_damage
+        damage, peak, factor = np.zeros((3, len(stresses)))
+
+        def work(slices: Iterator[slice]) -> None:
+            for rows in slices:
+                tensors = stresses.tensors(rows)
+                bound, every = self.bound_of(tensors), np.arange(len(tensors))
+                damage[rows] = bound(every, np.ones(len(tensors)))
+                states = self.reduction.of((self.states @ tensors).reshape(-1, 6))[0]
+                peak[rows] = np.abs(states).reshape(len(tensors), -1).max(axis=1, initial=0)
+                if allowed is not None:
+                    start = np.ones(len(tensors))
+                    factor[rows] = factor_for_damage(bound, start, allowed, self.steepness)
+
+        in_threads(len(stresses), self.slice_size, work, tick)
+        fields = {"damage": damage, "peak_stress": peak}
+        return fields if allowed is None else fields | {"load_factor": factor}
+
+
+def ranks_up_to(cycles: float) -> np.ndarray:
+    """Numbers of cycles, from none to this many, in steps that grow."""
+    ranks = [0.0]
+    while ranks[-1] < cycles:
+        ranks.append(min(max(ranks[-1] + 0.5, _RANK_RATIO * ranks[-1]), cycles))
+    return np.array(ranks)
