@@ -46,16 +46,22 @@ def command(stress: np.ndarray, folder: Path) -> None:
     copy = timing.python("-c", COPY, block, folder / "copy.vtu")
     own = timing.python("-c", OWN_COPY, block, folder / "copy.vtu")
     print(f"Reading and writing alone: pyvista {copy.seconds:.2f} s, lifemap {own.seconds:.2f} s")
-    for nodes in ("surface", "all"):
+
+    def cost(nodes: str, analysis: str = "") -> timing.Cost:
         job.write_text(
             f'material = "{MATERIAL}"\nmodel = {{file = "block.vtu", nodes = "{nodes}"}}\n'
             f"load = [{{history = '{MESHES / 'washboard.csv'}', reference = 46000}}]\n"
+            f"analysis = {{{analysis}}}\n"
         )
-        run = timing.lifemap("run", job)
+        return timing.lifemap("run", job)
+
+    for nodes in ("surface", "all"):
+        run = cost(nodes)
         print(f"lifemap run on {nodes} nodes: {run.seconds:.2f} s")
         at_most("  over pyvista's reading and writing", run.seconds / copy.seconds, 2)
         at_most("  over lifemap's reading and writing", run.seconds / own.seconds, 2)
         at_most("  peak memory, MB", run.megabytes, 2000)
+        at_most("  auto over that run", cost(nodes, 'method = "auto"').seconds / run.seconds, 3)
 
 
 def start_up(folder: Path) -> None:

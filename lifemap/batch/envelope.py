@@ -77,6 +77,7 @@ def write_envelope(envelope: Envelope, folder: Path, failed: int) -> None:
     result = envelope.tasks[0].brief["result"]
     worst = {name: np.full(nodes, np.nan) for name in (result, array)}
     status, job = np.full(nodes, Status.NOT_ANALYSED, np.uint8), np.zeros(nodes, np.int32)
+    screened = np.zeros(nodes, np.float32)
     for task in envelope.tasks:
         file = WrittenVtu(task.folder / "life.vtu")
         own = {name: file.scalars(name) for name in (*worst, "status")}
@@ -86,8 +87,11 @@ def write_envelope(envelope: Envelope, folder: Path, failed: int) -> None:
         for name, values in (worst | {"status": status}).items():
             np.copyto(values, own[name], where=worse)
         job[worse] = task.number
+        screened[worse] = file.scalars("screened")[worse] if "screened" in file else 0
     job[status == Status.NO_DAMAGE] = 0
     arrays = {**labels, "status": status, **worst, "job": job}
+    if screened.any():
+        arrays["screened"] = screened
     if result == "life":
         arrays["log10_life"] = np.log10(worst[result])
     estimates = dict.fromkeys(name for task in envelope.tasks for name in task.brief["estimates"])

@@ -133,3 +133,8 @@ class Subject:
 def as_keys(keys: dict[str, Any]) -> str:
     """Settings as a job file has them."""
     return " with ".join(f'{key} = "{value}"' for key, value in keys.items() if value)
+
+
+def named(keys: dict[str, Any]) -> str:
+    """What settings are called in a sentence: by the last of their choices."""
+    return str([value for value in keys.values() if value][-1])

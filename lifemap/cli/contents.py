@@ -18,7 +18,12 @@ Facts = dict[str, Any]
 _MOST_ROWS = 40
 _PEAK_IN_PSI, _MEDIAN_IN_PSI = 1e6, 1e5
 """Only larger stresses are taken for Pa, since a wrong guess of Pa would hide all damage."""
-_MATERIAL = '[material]\nname = "41CrS4"  # `lifemap materials` lists the built-in ones\n'
+_SETTINGS = """[material]
+name = "41CrS4"  # `lifemap materials` lists the built-in ones
+
+[analysis]
+method = "auto"  # each node gets the criterion that its stress state needs
+"""
 _REFERENCE = "reference = 1.0  # the load that was applied in the FE run\n"
 
 
@@ -64,7 +69,7 @@ def history_facts(history: History) -> Facts:
         "columns": [channel.column for channel in channels],
         "interval": history.interval,
         "warnings": history.warnings,
-        "job": f'[model]\nfile = "results.vtu"  # your result file\n\n{_MATERIAL}\n'
+        "job": f'[model]\nfile = "results.vtu"  # your result file\n\n{_SETTINGS}\n'
         f"[[load]]\n{_REFERENCE}history = {_path(history.source)}\n"
         f"channel = {toml_string(first.name) if is_named else first.column}\n",
     }
@@ -166,7 +171,7 @@ def _model_job(model: Model, mesh_file: Path | None, cases: list[Facts]) -> str:
         )
         load = f"sequence = {listed}  # every frame of the transient, in order\n"
     source = f"[model]\nfile = {_path(file)}\n{mesh}stress_unit = {unit}\n"
-    return f"{source}\n{_MATERIAL}\n[[load]]\n{load}"
+    return f"{source}\n{_SETTINGS}\n[[load]]\n{load}"
 
 
 def _transient(model: Model) -> list[Case]:

@@ -51,6 +51,7 @@ def run(
     stress_unit: Annotated[str | None, _option("MPa (default), Pa, kPa, GPa, psi, ksi.")] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    method: Annotated[str | None, _option("Such as auto. Default: strain-life.")] = None,
 ) -> None:
     """Analyse a job, and write life.vtu, summary.json and hotspots.csv."""
     from lifemap.cluster import check_choice
@@ -61,7 +62,7 @@ def run(
     load = _given(history=history, reference=reference, case=case, channel=channel)
     folder = output or default_folder(file)
     if file.suffix.lower() == ".toml":
-        if given := [*load, *model, *(["material"] if material else [])]:
+        if given := [*load, *model, *_given(material=material, method=method)]:
             flag = given[0].replace("_", "-")
             raise InputError(f"--{flag} is for a result file. With {file}, set it in the job.")
         run_job(Job.from_file(file), file, folder, workers, scheduler)
@@ -72,6 +73,7 @@ def run(
         )
     else:
         tables = {"model": {"file": file, **model}, "material": material, "load": [load]}
+        tables["analysis"] = _given(method=method)
         run_job(Job.checked(tables, "the command line"), None, folder, workers, scheduler)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifemap.analysis.solver import MOST_TURN
-from lifemap.checks.subject import Subject, as_keys
+from lifemap.checks.subject import Subject, as_keys, named
 from lifemap.data.notice import Notice
 
 
@@ -30,8 +30,10 @@ def check(subject: Subject) -> Iterator[Notice]:
         message += ' unless its plane is sought. Use equivalent = "critical-plane".'
     else:
         if not np.isnan(life := subject.trial(np.array([node]), keys=rivals[0]).value[0]):
-            message += f": {words(subject.value(node))}, against {words(life)} by a shear criterion"
+            message += (
+                f": {words(subject.value(node))}, against {words(life)} by {named(rivals[0])}"
+            )
             figures[subject.measure.key] = float(life)
-        message += f". Use {as_keys(rivals[0])}."
+        message += f". Use {as_keys(rivals[-1])}."
     others = [spot for spot in subject.deciding if turning[spot] and spot != node]
     yield subject.notice("non-proportional", [node, *others], message, **figures)

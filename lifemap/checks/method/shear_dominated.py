@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifemap.checks.subject import Subject, as_keys
+from lifemap.checks.subject import Subject, as_keys, named
 from lifemap.data.notice import Notice
 
 _SHEAR = -0.25
@@ -38,8 +38,8 @@ def check(subject: Subject) -> Iterator[Notice]:
     message = (
         f"The stress at {subject.where(node)} is largely shear (biaxiality "
         f"{biaxiality[node]:.2f}), where a normal stress overrates ductile metal: "
-        f"{words(own[rows[0]])}, against {words(life)} by a shear criterion. "
-        f"Use {as_keys(rivals[0])}."
+        f"{words(own[rows[0]])}, against {words(life)} by {named(rivals[0])}. "
+        f"Use {as_keys(rivals[-1])}."
     )
     figures = {"biaxiality": float(biaxiality[node]), subject.measure.key: life}
     shown = [node, *(spot for spot in nodes[rows[1:]] if spot in subject.deciding)]

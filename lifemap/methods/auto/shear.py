@@ -12,11 +12,9 @@ from lifemap.data.tensors import von_mises
 from lifemap.methods.multiaxial_life.mohr_circles import MohrCircles
 from lifemap.methods.multiaxial_life.solver import MultiaxialLife
 from lifemap.methods.shared.planes.required_factor import factor_for_damage
-from lifemap_kernels.damage.cycle import cycle_damages
 from lifemap_kernels.planes.life.in_phase import Loops, Shared, in_phase_damages
 from lifemap_kernels.planes.life.nodes import Results
 from lifemap_kernels.planes.life.shape import UNIAXIAL
-from lifemap_kernels.table import grid
 
 _TENSIONS = np.linspace(0.0, 1.0, 401)
 """The highest principal stress over Tresca's stress, at which load factors are found..."""
@@ -36,16 +34,9 @@ class InPhaseShear(MohrCircles, Shear):
 
     @cached_property
     def _quick(self) -> Shared:
-        knots, table = grid(1e-9, 1e4, 10)
-        ratios = self.criterion.calibration.values[:, 0]  # on the same knots, as far as they go
-        ratios = np.pad(ratios, (0, len(knots) - len(ratios)), "edge")
-        cycles = np.c_[0 * knots, knots * ratios, 0 * knots]
-        damage = np.empty(len(knots))
-        cycle_damages(self.fast, cycles, damage)
-        table.values[:, 0] = damage
         method, weight = self.fast._replace(factor=1.0), self.criterion.weight
         return Shared(
-            method, weight, self.flow.nu, table, self.shared.timeline, self.shared.branches
+            method, weight, self.flow.nu, self.shortcut, self.shared.timeline, self.shared.branches
         )
 
     def _damages(self, circles: np.ndarray, events: int = 0) -> tuple[np.ndarray, np.ndarray]:

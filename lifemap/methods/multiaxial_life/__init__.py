@@ -5,7 +5,7 @@ from typing import Any
 
 from lifemap.job.analysis import LIFE_KEYS, SURFACE_KEYS, Analysis
 from lifemap.job.method import MethodEntry, late
-from lifemap.methods.shared.rivals import FATEMI_SOCIE
+from lifemap.methods.shared.rivals import IN_SHEAR
 
 
 def _defaults(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def _check(analysis: Analysis) -> None:
 
 def _rivals(analysis: Analysis) -> dict[str, list[dict[str, Any]]]:
     if analysis.criterion == "swt":
-        return {"shear-dominated": [FATEMI_SOCIE], "non-proportional": [FATEMI_SOCIE]}
+        return {"shear-dominated": IN_SHEAR, "non-proportional": IN_SHEAR}
     rules = ("morrow", "manson-halford") if analysis.mean_stress else ()
     return {"rule-sensitive": [{"mean_stress": rule} for rule in rules]}
 

@@ -50,7 +50,7 @@ def _on_plane(solver: MultiaxialLife, spot: Spot, count: PlaneCount, steps: int)
     layout = local_layout(timeline_of(Loading.plain(fine.T), solver.repeating))
     elastic, local = (path_for(rows, layout.elastic) for rows in (6, 12))
     elastic.tensors[:, : len(fine)] = (fine @ units).T
-    memory = np.empty((len(fine) + 1, REMEMBERED))
+    memory = np.empty((len(fine) + 2, REMEMBERED))
     follow_path(solver.flow, solver.fast, elastic, layout.plays, memory, local)
     shear = "shear" in count.name
     normal, direction = axes @ count.normal, axes @ (count.direction if shear else count.normal)

@@ -17,9 +17,10 @@ from lifemap.methods.shared.planes.frames import in_global_axes
 from lifemap.methods.shared.planes.solver import CriticalPlane
 from lifemap.methods.shared.planes.workspace import Layout, local_layout
 from lifemap.methods.strain_life.recipe import StrainLife
-from lifemap_kernels.damage.cycle import Method
+from lifemap_kernels.damage.cycle import Method, cycle_damages
 from lifemap_kernels.notch.hoffmann_seeger import Flow
 from lifemap_kernels.planes.life.nodes import Results
+from lifemap_kernels.table import EMPTY, Table, grid
 
 
 class _OnPlanes(StrainLife):
@@ -47,6 +48,18 @@ class MultiaxialLife(CriticalPlane):
         calibration = Calibration(material, self.exact.cyclic, nu, self.warnings)
         self.criterion = calibration.criterion(name, self.fades)
         self.derived |= calibration.derived
+
+    @cached_property
+    def shortcut(self) -> Table:
+        if self.analysis.criterion != "fatemi-socie":
+            return self.fast.life_table if self.analysis.criterion == "swt" else EMPTY
+        knots, table = grid(1e-9, 1e4, 10)
+        ratios = self.criterion.calibration.values[:, 0]  # on the same knots, as far as they go
+        strains = knots * np.pad(ratios, (0, len(knots) - len(ratios)), "edge")
+        damage = np.empty(len(knots))
+        cycle_damages(self.fast, np.c_[0 * knots, strains, 0 * knots], damage)
+        table.values[:, 0] = damage
+        return table
 
     @cached_property
     def _turns(self) -> list[np.ndarray]:

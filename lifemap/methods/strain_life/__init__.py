@@ -2,7 +2,7 @@
 
 from lifemap.job.analysis import LIFE_KEYS, SURFACE_KEYS, Analysis
 from lifemap.job.method import MethodEntry, late
-from lifemap.methods.shared.rivals import FATEMI_SOCIE, life_rivals
+from lifemap.methods.shared.rivals import IN_SHEAR, life_rivals
 
 
 def _check(analysis: Analysis) -> None:
@@ -22,7 +22,7 @@ METHOD = MethodEntry(
     defaults=lambda given: {"equivalent": "abs-max-principal", "mean_stress": "swt"},
     check=_check,
     mean_rules=("none", "morrow", "manson-halford", "swt"),
-    rivals=lambda analysis: life_rivals(analysis, FATEMI_SOCIE, "swt", "morrow", "manson-halford"),
+    rivals=lambda analysis: life_rivals(analysis, IN_SHEAR, "swt", "morrow", "manson-halford"),
     uniaxial=True,
     gauge_solver=late(f"{__name__}.gauge:gauge_solver"),
     curves=late(f"{__name__}.curves:curves"),

@@ -10,7 +10,7 @@ from lifemap.job.method import MethodEntry, late
 from lifemap.methods.shared.rivals import life_rivals
 
 Miner = Literal["original", "elementary", "haibach"]
-_VON_MISES = {"equivalent": "signed-von-mises"}
+_VON_MISES = [{"equivalent": "signed-von-mises"}]
 
 
 class Keys(Table):

@@ -43,7 +43,7 @@ def test_out_of_phase_loads_quote_it_too(tmp_path, equivalent):
     remedy = models.run(tmp_path, [PULL, SHEAR], "41CrS4", FATEMI_SOCIE, load=load)
     check = found(result)["non-proportional"]
     assert check["life"] == approx(remedy.worst["life"], rel=0.01)
-    assert "fatemi-socie" in check["message"]
+    assert 'by fatemi-socie. Use method = "auto".' in check["message"]
 
 
 def test_curves_that_contradict_each_other(tmp_path):

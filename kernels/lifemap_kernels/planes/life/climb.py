@@ -14,8 +14,19 @@ from lifemap_kernels.planes.life.damage import (
     plane_damage,
     score_of,
 )
-from lifemap_kernels.planes.life.path import Path, Plane, turned
-from lifemap_kernels.planes.life.tuning import LEAST_GAIN, LONGEST_MOVE, MOST_ROUNDS, SearchSettings
+from lifemap_kernels.planes.life.path import Path, Plane, length, turned
+from lifemap_kernels.planes.life.tuning import (
+    LEAST_GAIN,
+    LONGEST_MOVE,
+    MOST_ROUNDS,
+    MOST_SCATTERED,
+    SCATTER_REACH,
+    SCATTER_SHRINK,
+    SearchSettings,
+)
+
+_STRIDES = tuple(1.2207440846057596**-power for power in (1, 2, 3))
+"""With x⁴ = x + 1, the multiples of these spread evenly through a cube, whatever their number."""
 
 
 class DamageModel(NamedTuple):
@@ -36,8 +47,8 @@ class SearchWorkspace(NamedTuple):
     marks: np.ndarray
     words: np.ndarray
     """The same memory as `marks`, eight at a time."""
-    narrowest: np.ndarray
-    """[1] the least range of the marked cycles."""
+    ranges: np.ndarray
+    """[2] the least of the marked cycles, and that under which cycles add next to nothing."""
     tally: np.ndarray
     scores: np.ndarray
     peaks: np.ndarray
@@ -129,18 +140,18 @@ def scatter(
     path: Path,
     plane: Plane,
     score: float,
-    probes: int,
     workspace: SearchWorkspace,
 ) -> tuple[Plane, float]:
     """The best of some planes strewn around a peak, in a cloud that follows it and shrinks.
 
     A climb stops at the steps in the damage where cycles pair up anew. This looks beyond them.
     """
+    probes = min(settings.scatter // (length(path) + 50), MOST_SCATTERED)
     for probe in range(probes):
-        reach = settings.scatter_reach * (1.0 - settings.scatter_shrink * probe / probes)
-        a = reach * (2.0 * ((0.8191725134 * (probe + 1)) % 1.0) - 1.0)
-        b = reach * (2.0 * ((0.6710436067 * (probe + 1)) % 1.0) - 1.0)
-        c = reach * (2.0 * ((0.5497004779 * (probe + 1)) % 1.0) - 1.0)
+        reach = SCATTER_REACH * (1.0 - SCATTER_SHRINK * probe / probes)
+        a = reach * (2.0 * (_STRIDES[0] * (probe + 1) % 1.0) - 1.0)
+        b = reach * (2.0 * (_STRIDES[1] * (probe + 1) % 1.0) - 1.0)
+        c = reach * (2.0 * (_STRIDES[2] * (probe + 1) % 1.0) - 1.0)
         trial = turned(plane, a, b, c)
         result = score_on(model, path, trial, settings.gate_safety, workspace.counter)[0]
         if result > score + LEAST_GAIN:

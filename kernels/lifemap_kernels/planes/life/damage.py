@@ -52,6 +52,8 @@ class Criterion(NamedTuple):
     """Each cycle's parameter is multiplied by 1 + alpha·F."""
     fades: bool = False
     """Whether it leaves the cycles that are near uniaxial to a normal stress."""
+    shortcut: Table = EMPTY
+    """For a search: a cycle's damage over its parameter, where that is all it depends on."""
 
 
 NORMAL_STRESS = Criterion(int(Parameter.NORMAL_STRESS), 0.0, 1.0, EMPTY)
@@ -166,6 +168,13 @@ def _strain_sum(
         gain = _gain(criterion, path, i, workspace) if len(path.moments) else 1.0
         amplitude = 0.5 * gain * abs(load[i] - load[origin[i]])
         low, high, least, most = spans_at(workspace.companions.spans, i)
+        tension = max(high, 0.0)
+        lift = tension if criterion.parameter == Parameter.SWT else 1.0 + criterion.weight * tension
+        found, each, _ = look_up(criterion.shortcut, amplitude * lift)
+        if found:
+            trace.damage[i] = cycles[i] * each
+            total += trace.damage[i]
+            continue
         stress, strain, mean = reduced_cycle(criterion, amplitude, low, high, gain * (most - least))
         each = cycle_damage(method, stress, strain, mean)
         trace.damage[i] = cycles[i] * each if each >= method.cutoff else 0.0
@@ -233,7 +242,7 @@ def score_of(
         for i in range(size):
             harm, cycles = workspace.trace.damage[i], workspace.branches.cycles[i]
             damage += harm if harm >= cutoff * cycles else 0.0
-            nearest = max(nearest, harm / max(cycles, 0.5))
+            nearest = harm / cycles if harm > nearest * cycles else nearest
     elif damage == 0.0:
         for i in range(size):
             if criterion.parameter == Parameter.NORMAL_STRESS:

@@ -14,6 +14,7 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, kernel, part
 from lifemap_kernels.damage.cycle import Method, response
+from lifemap_kernels.instructions import fused
 from lifemap_kernels.notch.hoffmann_seeger import Flow, flow_response
 from lifemap_kernels.planes.life.path import COUNTED, STRESS, Path, length, tensor_in
 from lifemap_kernels.scans import place_of_largest
@@ -36,6 +37,7 @@ Local = tuple[Tensor, Tensor]
 _RADIUS, _POINT, _OUTWARD, _STRESS, _PLASTIC, REMEMBERED = 0, 1, 7, 13, 19, 25
 """The columns of the memory, a stack of the points at which surfaces touch, the largest first.
 
+Under them lies the unloaded state, all zeros.
 The outward tensor runs from the surfaces' centres to the point, and has a von Mises stress of 1.
 """
 
@@ -49,11 +51,6 @@ def _get(row: np.ndarray, at: int) -> Tensor:
 def _deviator(t: Tensor) -> Tensor:
     mean = (t[0] + t[1] + t[2]) * (1 / 3)
     return t[0] - mean, t[1] - mean, t[2] - mean, t[3], t[4], t[5]
-
-
-@inline
-def _von_mises(t: Tensor) -> float:
-    return math.sqrt(1.5 * contraction(_deviator(t), _deviator(t)))
 
 
 @inline
@@ -75,58 +72,77 @@ def _plus(state: Local, gain: float, change: Local) -> Local:
 
 
 @inline
-def _step(
-    flow: Flow, method: Method, elastic: Tensor, depth: int, memory: np.ndarray
-) -> tuple[Local, int]:
-    """The local state at the next elastic stress, and the new depth of the stack."""
-    state, change, before, radius = (_ZERO, _ZERO), elastic, _ZERO, 0.0
-    while depth > 0:
-        top = memory[np.uint64(depth - 1)]
-        change = blend(1.0, elastic, -1.0, _get(top, _POINT))
-        deviator, before = _deviator(change), _get(top, _OUTWARD)
-        square, inward = contraction(deviator, deviator), -2.0 * contraction(deviator, before)
-        still = square <= _SAME**2 * (top[_RADIUS] ** 2 + contraction(change, change))
-        if still or square < inward * top[_RADIUS]:  # it lies on a surface that touches here
-            state = _get(top, _STRESS), _get(top, _PLASTIC)
-            if still:
-                return _plus(state, 1.0, (change, _ZERO)), depth
-            radius = square / inward
-            break
-        depth -= 1
-    if depth == 0:
-        change, before, radius = elastic, _ZERO, _von_mises(elastic)
-        if radius * radius <= _SAME**2 * contraction(elastic, elastic):
-            return (elastic, _ZERO), depth
-    outward, local, modulus = (
-        blend(1.0, before, 1.0 / radius, change),
-        response(method, radius),
-        method.cyclic.E,
+def _moved(start: Tensor, gain: float, way: Tensor) -> Tensor:
+    return (
+        fused(gain, way[0], start[0]),
+        fused(gain, way[1], start[1]),
+        fused(gain, way[2], start[2]),
+        fused(gain, way[3], start[3]),
+        fused(gain, way[4], start[4]),
+        fused(gain, way[5], start[5]),
     )
-    if flow.hoffmann_seeger:
-        state = _plus(state, 1.0, _first_loading(flow, modulus, local, outward))
-        if depth > 0:
-            state = _plus(state, -1.0, _first_loading(flow, modulus, local, before))
-    else:  # the same, since the response is then in proportion to its direction
-        secant, plastic = (
-            local[0] * (1.0 / radius),
-            (local[1] - local[0] * (1.0 / modulus)) * (1.0 / radius),
-        )
-        state = blend(1.0, state[0], secant, change), blend(1.0, state[1], plastic, change)
-    top = memory[np.uint64(depth)]
-    top[_RADIUS] = radius
-    _put(top, _POINT, elastic)
-    _put(top, _OUTWARD, outward)
+
+
+@part
+def _turned(
+    flow: Flow, modulus: float, local: tuple[float, float], start: np.ndarray, top: np.ndarray
+) -> None:
+    """Fill in a point of the memory by Hoffmann and Seeger's rule: back to the centre, and out."""
+    state = _get(start, _STRESS), _get(start, _PLASTIC)
+    state = _plus(state, 1.0, _first_loading(flow, modulus, local, _get(top, _OUTWARD)))
+    state = _plus(state, -1.0, _first_loading(flow, modulus, local, _get(start, _OUTWARD)))
     _put(top, _STRESS, state[0])
     _put(top, _PLASTIC, state[1])
-    return state, depth + 1
 
 
 @inline
-def _strain(flow: Flow, modulus: float, local: Local) -> Tensor:
-    stress, plastic = local
-    shrink = -flow.nu / modulus * (stress[0] + stress[1] + stress[2])
-    elastic = blend((1.0 + flow.nu) / modulus, stress, shrink, (1.0, 1.0, 1.0, 0.0, 0.0, 0.0))
-    return blend(1.0, elastic, 1.5, _deviator(plastic))
+def _step(
+    flow: Flow, method: Method, elastic: Tensor, depth: int, memory: np.ndarray
+) -> tuple[Local, int]:
+    """The local state at the next elastic stress, and the new place of the stack's top."""
+    while True:
+        start = memory[np.uint64(depth)]
+        change = _moved(elastic, -1.0, _get(start, _POINT))
+        deviator, trace = _deviator(change), change[0] + change[1] + change[2]
+        square, inward = (
+            contraction(deviator, deviator),
+            -2.0 * contraction(deviator, _get(start, _OUTWARD)),
+        )
+        if square <= _SAME**2 * (start[_RADIUS] ** 2 + trace * trace):
+            return (_moved(_get(start, _STRESS), 1.0, change), _get(start, _PLASTIC)), depth
+        if square < inward * start[_RADIUS]:  # it lies on one of the surfaces that touch there
+            radius, inverse = square / inward, inward / square
+            break
+        if depth == 0:
+            radius = math.sqrt(1.5 * square)
+            inverse = 1.0 / radius
+            break
+        depth -= 1
+    top, local, modulus = memory[np.uint64(depth + 1)], response(method, radius), method.cyclic.E
+    top[_RADIUS] = radius
+    _put(top, _POINT, elastic)
+    _put(top, _OUTWARD, _moved(_get(start, _OUTWARD), inverse, change))
+    if flow.hoffmann_seeger:
+        _turned(flow, modulus, local, start, top)
+    else:  # the same, where the response is in proportion to its direction
+        plastic = local[1] - local[0] * (1.0 / modulus)
+        _put(top, _STRESS, _moved(_get(start, _STRESS), inverse * local[0], change))
+        _put(top, _PLASTIC, _moved(_get(start, _PLASTIC), inverse * plastic, change))
+    return (_get(top, _STRESS), _get(top, _PLASTIC)), depth + 1
+
+
+@part
+def _add_up_strains(nu: float, modulus: float, local: Path) -> None:
+    """Turn the second tensor of each `Local`, in the strain's rows, into the strain."""
+    t, own, samples = local.tensors, (1.0 + nu) / modulus, length(local)
+    x, y, z, a, b, c = t[0], t[1], t[2], t[STRESS], t[STRESS + 1], t[STRESS + 2]
+    for i in range(samples):
+        shrink = 0.5 * (x[i] + y[i] + z[i]) + nu / modulus * (a[i] + b[i] + c[i])
+        x[i], y[i], z[i] = 1.5 * x[i] - shrink, 1.5 * y[i] - shrink, 1.5 * z[i] - shrink
+    for k in range(6):
+        strain, stress, gain = t[k], t[STRESS + k], 1.0 if k < 3 else 1.5
+        for i in range(samples):
+            strain[i] = (gain * strain[i] + own * stress[i] + _COARSE) - _COARSE
 
 
 @inline
@@ -160,6 +176,8 @@ def follow_path(
     from there round to there, and the memory is that of a later repeat.
     """
     timeline, depth, first, sample = elastic.timeline, np.intp(0), 0, 0
+    for column in range(REMEMBERED):
+        memory[0, column] = 0.0
     if timeline.repeating:
         first, sample = _farthest(method, elastic, plays, local.tensors[0])
     for turn in range(len(plays) + timeline.repeating):
@@ -172,10 +190,10 @@ def follow_path(
         stop = sample if turn == len(plays) else timeline.stop[event]
         for i in range(np.uint64(start), np.uint64(stop)):
             state, depth = _step(flow, method, _applied(method, elastic, i), depth, memory)
-            if depth > 0 and memory[0, _RADIUS] >= method.static_high:
+            if depth > 0 and memory[1, _RADIUS] >= method.static_high:
                 return False
-            strain = _strain(flow, method.cyclic.E, state)
             for k in range(6):
-                local.tensors[COUNTED + k, i + shift] = (strain[k] + _COARSE) - _COARSE
+                local.tensors[COUNTED + k, i + shift] = state[1][k]
                 local.tensors[STRESS + k, i + shift] = state[0][k]
+    _add_up_strains(flow.nu, method.cyclic.E, local)
     return True

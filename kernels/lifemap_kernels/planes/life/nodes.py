@@ -11,7 +11,7 @@ from lifemap_kernels.damage.miner import share_among_events
 from lifemap_kernels.notch.hoffmann_seeger import Flow
 from lifemap_kernels.planes.life.bounds import below_cutoff
 from lifemap_kernels.planes.life.climb import DamageModel, SearchWorkspace
-from lifemap_kernels.planes.life.damage import Parameter, mean_out_of_phase, plane_damage
+from lifemap_kernels.planes.life.damage import Criterion, Parameter, mean_out_of_phase, plane_damage
 from lifemap_kernels.planes.life.local_path import follow_path
 from lifemap_kernels.planes.life.path import (
     COUNTED,
@@ -38,6 +38,7 @@ class Assessment(NamedTuple):
     """What all nodes share."""
 
     model: DamageModel
+    criterion: Criterion
     method: Method
     """For the result, with tables or without."""
     exact: Method
@@ -80,14 +81,14 @@ class Results(NamedTuple):
 def _holds(assessment: Assessment, peak: float, axis: Vector, workspace: Workspace) -> bool:
     """Make the path that is counted, and tell whether the part survives one application."""
     method, spare = assessment.method, workspace.search.counter.companions.one
-    if assessment.model.criterion.parameter == Parameter.NORMAL_STRESS:
+    if assessment.criterion.parameter == Parameter.NORMAL_STRESS:
         if not method.static_low < method.factor * peak + method.residual < method.static_high:
             return False
         if method.factor * peak + method.residual < method.static_mean:
             return True
         gate_safety, counter = assessment.gate_safety, workspace.search.counter
         damage = plane_damage(
-            assessment.model.criterion,
+            assessment.criterion,
             method,
             workspace.elastic,
             (axis, axis),
@@ -128,7 +129,7 @@ def plane_damages(
     """
     counter, criterion, settings = (
         workspace.search.counter,
-        assessment.model.criterion,
+        assessment.criterion,
         strategy.usual,
     )
     for node in range(len(tensors)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from lifemap_kernels.compile import inline, part
 from lifemap_kernels.counting.companion import spans_at
-from lifemap_kernels.counting.rainflow import gate_reversals, pick_reversals, survey
+from lifemap_kernels.counting.rainflow import pick_reversals
 from lifemap_kernels.planes.life.damage import Parameter, PlaneCounter
 from lifemap_kernels.planes.life.path import Path, length, tensor_in
 
@@ -14,14 +14,10 @@ _LEVELS = 64
 """Of the histogram in which the outliers are counted."""
 _HALVINGS = 30
 """A cycle with less than this many halvings of the worst one's damage is never kept."""
+_KEPT, _REMEMBERED = 1, 2
+"""Marks. The second says that the origin of a reversal is to be kept too."""
 _HUGE = 1e37
 """Single precision still holds this."""
-
-
-@part
-def unmark(path: Path, marks: np.ndarray) -> None:
-    for i in range(length(path)):
-        marks[i] = 0
 
 
 @part
@@ -48,20 +44,41 @@ def _least_kept(
     return least if least > 0.0 else np.inf
 
 
+@part
+def narrowest_above(workspace: PlaneCounter, size: int, share: float) -> float:
+    """The least range among the cycles that did this share of the last count's damage."""
+    (load, origin, _, _), damage = workspace.branches, workspace.trace.damage
+    total, narrowest = 0.0, np.inf
+    for i in range(size):
+        total += damage[i]
+    for i in range(size):
+        if damage[i] > share * total:
+            narrowest = min(narrowest, abs(load[i] - load[origin[i]]))
+    return narrowest
+
+
 @inline
+def _mark_equal(values: np.ndarray, low: float, high: float, marks: np.ndarray) -> None:
+    for i in range(len(values)):
+        marks[i] |= (values[i] == low) | (values[i] == high)
+
+
+@part
 def _mark_companions(
     workspace: PlaneCounter, branch: int, samples: int, ranges: bool, marks: np.ndarray
 ) -> None:
     """Mark where a cycle closes, and where its companions peak; with `ranges`, both ways."""
     one, other, spans, closing = workspace.companions
     low, high, least, most = spans_at(spans, branch)
-    i = np.uint64(workspace.branches.sample[workspace.branches.origin[branch]])
-    before, after = np.uint64(closing[branch, 0]), np.uint64(closing[branch, 1])
-    marks[before], marks[after] = max(marks[before], 1), max(marks[after], 1)
-    for _ in range((np.intp(before) - np.intp(i)) % samples):
-        if one[i] == high or (ranges and (one[i] == low or other[i] == least or other[i] == most)):
-            marks[i] = max(marks[i], 1)
-        i = i + np.uint64(1) if i + np.uint64(1) < np.uint64(samples) else np.uint64(0)
+    start = np.intp(workspace.branches.sample[workspace.branches.origin[branch]])
+    before = np.intp(closing[branch, 0])
+    marks[before] |= _KEPT
+    marks[np.intp(closing[branch, 1])] |= _KEPT
+    for lap in range(1 + (before < start)):
+        a, b = 0 if lap else start, before if lap or before >= start else samples
+        _mark_equal(one[a:b], low if ranges else high, high, marks[a:b])
+        if ranges:
+            _mark_equal(other[a:b], least, most, marks[a:b])
 
 
 @part
@@ -87,8 +104,8 @@ def mark_cycles(
     for i in range(size - 1, -1, -1):
         harm = workspace.trace.damage[i]
         kept = harm >= least or harm >= max(least_cut, cutoff * cycles[i])
-        if kept or marks[sample[i]] == 2:
-            marks[sample[i]], marks[sample[origin[i]]] = 2, 2
+        if kept or marks[sample[i]] & _REMEMBERED:
+            marks[sample[i]], marks[sample[origin[i]]] = _REMEMBERED, _REMEMBERED
         if kept and parameter != Parameter.NORMAL_STRESS:
             narrowest = min(narrowest, abs(load[i] - load[origin[i]]))
             _mark_companions(workspace, i, samples, parameter == Parameter.BROWN_MILLER, marks)
@@ -168,16 +185,6 @@ def mark_outliers(
             if distance[point] >= level:
                 for i in range(max(np.intp(point) - 2, start), min(np.intp(point) + 3, stop)):
                     marks[i] |= distance[i] >= level
-
-
-@part
-def mark_companion(path: Path, gate: float, workspace: PlaneCounter, marks: np.ndarray) -> None:
-    """Mark the reversals of the last companion's larger cycles."""
-    pick_reversals(workspace.companions.one, path.timeline, workspace.scratch)
-    low, high, _ = survey(workspace.companions.one, path.timeline, workspace.scratch)
-    gate_reversals(workspace.companions.one, gate * (high - low), workspace.scratch)
-    for sample in workspace.scratch.points[: workspace.scratch.bounds[-1]]:
-        marks[sample] = 1
 
 
 @part

@@ -20,21 +20,24 @@ from lifemap_kernels.planes.life.damage import (
 from lifemap_kernels.planes.life.path import Path, Plane, length, plane_at, put_plane
 from lifemap_kernels.planes.life.samples import (
     gather,
-    mark_companion,
     mark_cycles,
     mark_outliers,
-    unmark,
+    narrowest_above,
 )
 from lifemap_kernels.planes.life.tuning import (
     FAR_BELOW_CUTOFF,
+    GATE_SHARE,
     LEAST_GAIN,
     LOWERED_CUTOFF_GAIN,
     LOWERED_CUTOFFS,
     MOST_RECOUNTS,
+    SCATTER_MARGIN,
     SearchSettings,
     Strategy,
 )
 from lifemap_kernels.stress.principal import dot
+
+_NARROWEST, _NEGLIGIBLE = 0, 1
 
 
 @part
@@ -46,32 +49,35 @@ def _score_and_mark(
     share: float,
     workspace: SearchWorkspace,
 ) -> float:
-    counter, parameter = workspace.counter, model.criterion.parameter
-    counter.gate[0] = 0.0
+    """Count a plane on the whole path. The first count shows which cycles are too small to add."""
+    counter, parameter, ranges = workspace.counter, model.criterion.parameter, workspace.ranges
+    counter.gate[0] = ranges[_NEGLIGIBLE]
     score, size = score_on(model, path, plane, settings.gate_safety, counter)
     if score < STATIC_FAILURE:
-        marks = workspace.marks
+        marks, fewest = workspace.marks, settings.fewest
         least = mark_cycles(
-            parameter, counter, size, length(path), model.cutoff, share, settings.fewest, marks
+            parameter, counter, size, length(path), model.cutoff, share, fewest, marks
         )
-        workspace.narrowest[0] = min(workspace.narrowest[0], least)
-        if parameter != Parameter.NORMAL_STRESS and settings.companion_gate < 1:
-            mark_companion(path, settings.companion_gate, counter, marks)
+        ranges[_NARROWEST] = min(ranges[_NARROWEST], least)
+        if ranges[_NEGLIGIBLE] == 0.0 and settings.negligible > 0.0 and least < np.inf:
+            harmful = narrowest_above(counter, size, settings.negligible)
+            ranges[_NEGLIGIBLE] = GATE_SHARE * min(harmful, least)
     return score
 
 
 @part
-def _start_marking(path: Path, workspace: SearchWorkspace) -> None:
-    unmark(path, workspace.marks)
-    workspace.narrowest[0] = np.inf
+def _unmark(path: Path, workspace: SearchWorkspace) -> None:
+    for i in range(length(path)):
+        workspace.marks[i] = 0
+    workspace.ranges[_NARROWEST] = np.inf
 
 
 @part
-def _shorten(settings: SearchSettings, path: Path, reach: int, workspace: SearchWorkspace) -> None:
+def _shorten(path: Path, reach: int, workspace: SearchWorkspace) -> None:
     """Make the reduced path from the marks, and set the gate for counting on it."""
     gather(path, workspace.marks, workspace.words, reach, workspace.reduced)
-    narrowest = workspace.narrowest[0]
-    workspace.counter.gate[0] = settings.gate_share * narrowest if narrowest < np.inf else 0.0
+    narrowest = workspace.ranges[_NARROWEST]
+    workspace.counter.gate[0] = GATE_SHARE * narrowest if narrowest < np.inf else 0.0
 
 
 @part
@@ -172,17 +178,16 @@ def _finish(
     if settings.final_share >= 1.0:
         workspace.counter.gate[0] = 0.0
         return climb(model, settings, path, plane, step, last, workspace)[:2]
-    _start_marking(path, workspace)
+    _unmark(path, workspace)
     score = _score_and_mark(model, settings, path, plane, settings.final_share, workspace)
     for _ in range(MOST_RECOUNTS):
         if score >= STATIC_FAILURE or score < to_beat - settings.final_margin:
             break
-        _shorten(settings, path, settings.reach, workspace)
+        _shorten(path, 1, workspace)
         reduced = workspace.reduced
         trial, level, gain = climb(model, settings, reduced, plane, step, last, workspace)
-        if score + gain > to_beat - settings.scatter_margin:
-            probes = min(settings.scatter // (length(reduced) + 50), 200)
-            trial, higher = scatter(model, settings, reduced, trial, level, probes, workspace)
+        if score + gain > to_beat - SCATTER_MARGIN:
+            trial, higher = scatter(model, settings, reduced, trial, level, workspace)
             gain += higher - level
         if gain < settings.trusted_gain and _alike(settings, trial, plane, step):
             return trial, score + gain
@@ -214,9 +219,9 @@ def search(
     """The plane of most damage, and its score."""
     settings = strategy.usual
     best, highest = plane_at(settings.grid, 0), -np.inf
-    known = -np.inf
+    known, workspace.ranges[_NEGLIGIBLE] = -np.inf, 0.0
     if settings.pilots:
-        _start_marking(path, workspace)
+        _unmark(path, workspace)
         for pilot in range(settings.pilots):
             plane = plane_at(pilots, pilot)
             known = max(
@@ -234,8 +239,8 @@ def search(
             workspace.tally,
             workspace.marks,
         )
-        _shorten(settings, path, 0, workspace)
-        if length(workspace.reduced) < strategy.few_samples:
+        _shorten(path, 0, workspace)
+        if length(workspace.reduced) < strategy.few_samples or known < strategy.steep_score:
             settings = strategy.sparse
     starts = _climb_grid(
         model, settings, workspace.reduced if settings.pilots else path, known, workspace

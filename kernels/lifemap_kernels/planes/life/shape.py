@@ -2,7 +2,8 @@
 
 F is the root of the path's second moment across the line through the cycle's two reversals, over
 that along the line. The path is that of the stress deviator, and is weighted by its length. So F
-is 0 on a line, b/a on a thin ellipse, and 1 on a circle, however the path is sampled.
+is 0 on a line and 1 on a circle, however the path is sampled. The moment along the line is taken as
+at least that of the line itself: otherwise a long, small vibration about its middle would give 1.
 """
 
 import math
@@ -141,8 +142,9 @@ def out_of_phase(path: Path, start: int, turn: int, closing: np.ndarray, room: n
     _add_step(room, room, near, closed)
     chord = _mix(-1.0, one, 1.0, other)
     total, along = _spread(room, _mix(0.5, one, 0.5, other), chord)
-    ratio = total * _dot(chord, chord) / along if along > 0.0 else 1.0
-    return math.sqrt(min(max(ratio - 1.0, 0.0), 1.0))
+    square = _dot(chord, chord)
+    least = room[0] * square * square / 12.0
+    return math.sqrt(min(max(total * square - along, 0.0) / max(along, least, 1e-300), 1.0))
 
 
 @inline

@@ -16,6 +16,8 @@ SHORT_HISTORY = 400
 """Up to this many samples, picking out the ones that matter does not pay."""
 VERY_SHORT_HISTORY = 64
 """Up to this many, a count is so cheap that the shear criteria can have the finer grid too."""
+STEEP_DAMAGE = 1e-4
+"""Below this, few cycles are plastic, so the life curve is steep and peaks are sharp."""
 FEW_SAMPLES = 230
 """Where fewer samples carry the damage, its peaks are sharp, so a finer grid takes over."""
 
@@ -23,9 +25,8 @@ REPEATS_POWER = 0.25
 """In choosing pilot planes: on a life curve of slope 8, repeats count like their fourth root."""
 PILOT_DEFLATION = 0.9
 """The share of a pilot plane's variance that the next one ignores, so as to show other cycles."""
-COMPANION_GATE = 0.6
-"""Reversals of the normal stress or strain are kept from this share of its range: the large ones
-set a shear cycle's damage, and keeping all would keep the whole history."""
+GATE_SHARE = 0.7
+"""Of the narrowest cycle of strain that was kept: on the kept samples, less goes uncounted."""
 
 LOWERED_CUTOFFS = (0.05, 0.3, 0.65)
 """Shares of the cut-off. Each shows peaks that pass the true one between the planes of a grid."""
@@ -40,11 +41,15 @@ LONGEST_MOVE = 2.0
 """Steps by which one round of a climb may move: further out, its fitted quadratic means little."""
 MOST_ROUNDS = 40
 """Of one climb. It ends a walk along a ridge, on which the step never shrinks."""
+SCATTER_REACH, SCATTER_SHRINK, MOST_SCATTERED = radians(8), 0.8, 200
+"""How far from a finalist planes are strewn, by what share that shrinks, and how many."""
+SCATTER_MARGIN = 0.05
+"""By how much a finalist may trail the best and still get them: about the height of a jump."""
 MOST_RECOUNTS = 4
 """Full counts of one finalist. Each adds the samples that matter on its new plane."""
 
 HOT_SPOT_SLACK = 0.15
-"""Nodes this near the worst get the dense search, since the usual one falls up to 12% short."""
+"""Nodes this near the worst get the dense search, since the usual one may fall 10% short."""
 MOST_SEARCHES = 6
 """For a load factor: the critical plane moves with the load, so it is sought again."""
 OVERSHOOT, EXACT_OVERSHOOT = 1.005, 1.0002
@@ -96,15 +101,16 @@ class SearchSettings(NamedTuple):
     gate_safety: float = 0.001
     """For `plane_damage`. Ranking planes can drop more small cycles than a result can."""
     final_margin: float = 0.2
-    fewest: int = 0
-    reach: int = 1
-    scatter: int = 0
-    scatter_margin: float = 0.05
-    scatter_reach: float = 0.1
-    scatter_shrink: float = 0.8
+    """By how much a finalist's full count may trail the best: what its last climb may add."""
     settled_gain: float = 0.0
-    gate_share: float = 0.9
-    companion_gate: float = 1.0
+    """A finalist whose recount gains less than this climbs no more."""
+    negligible: float = 0.0
+    """Of the first pilot's damage. Cycles far narrower than any that does so much go uncounted."""
+    fewest: int = 0
+    """Cycles that are kept whatever their share."""
+    scatter: int = 0
+    """Samples to count on planes strewn around a finalist. So a few large cycles, whose damage
+    jumps most from plane to plane, get the most planes."""
     grid: np.ndarray = np.zeros((0, 6))
     """[planes, 6] normals and shear directions."""
     neighbours: np.ndarray = np.zeros((0, 0), np.int64)
@@ -114,13 +120,16 @@ class SearchSettings(NamedTuple):
 class Strategy(NamedTuple):
     usual: SearchSettings
     sparse: SearchSettings
-    """Takes over if under `few_samples` matter."""
-    few_samples: int
+    """Takes over if under `few_samples` matter, or if the pilots stay under `steep_score`."""
+    few_samples: int = 0
+    steep_score: float = -np.inf
 
 
 def usual_settings(parameter: int, samples: int, events: int, exact: bool) -> SearchSettings:
     """For a counted parameter and a history; `exact` is for hot spots. The grid is left empty."""
     shear, short = parameter >= Parameter.FATEMI_SOCIE, samples <= SHORT_HISTORY
+    if parameter != Parameter.NORMAL_STRESS and not short:
+        return _long_strain(parameter, events, exact)
     steps = 4
     if exact:  # a grid of three angles grows with the cube of its steps
         steps = 8 if shear else 16
@@ -130,7 +139,7 @@ def usual_settings(parameter: int, samples: int, events: int, exact: bool) -> Se
     found = found._replace(middle_step=radians(20 / steps))
     # Damage jumps from plane to plane where a companion changes its cycle, or where a much
     # repeated event takes its mean stress from another reversal. That needs more, slower climbs.
-    if parameter != Parameter.NORMAL_STRESS or events > 1 or short or exact:
+    if events > 1 or short or exact:
         found = found._replace(pilots=3, starts=8, lowered_cutoffs=3, final_share=1.0)
         found = found._replace(last_step=radians(0.5), shrink=0.5)
     if short or exact:  # counts are cheap or few, so every sample and more peaks are kept
@@ -139,13 +148,45 @@ def usual_settings(parameter: int, samples: int, events: int, exact: bool) -> Se
     if exact:
         found = found._replace(starts=16, last_step=radians(0.005))
     if parameter == Parameter.BROWN_MILLER:  # a range jumps more than a peak does
-        found = found._replace(starts=2 * found.starts + 8 * short, peak_bonus=0.2)
-        found = found._replace(margin=0.3 if short else 0.6)
-    if exact and shear and not short:  # the dense grid on every sample would take minutes
-        found = found._replace(pilots=6, pilot_share=0.99, outliers=400)
+        found = found._replace(starts=2 * found.starts + 8, peak_bonus=0.2)
+    return found
+
+
+def _long_strain(parameter: int, events: int, exact: bool) -> SearchSettings:
+    """A full count of strain costs ten on the kept samples, so even finalists climb on those.
+
+    Its damage jumps from plane to plane, where a climb stalls. So the climbs are short, and
+    planes are strewn around their ends.
+    """
+    shear = parameter >= Parameter.FATEMI_SOCIE
+    steps = 3 if shear else 4
+    found = SearchSettings(2 + shear, steps, pilots=3, pilot_share=0.7, starts=8, lowered_cutoffs=3)
+    found = found._replace(step=radians(45 / steps), middle_step=radians(5), last_step=radians(3))
+    found = found._replace(peak_bonus=0.5, margin=0.4, final_margin=0.1, fewest=20)
+    found = found._replace(trusted_gain=0.01, settled_gain=0.05, scatter=20_000)
+    if parameter == Parameter.SWT:  # with two angles, fewer planes fill the cloud
+        found = found._replace(pilot_share=0.6, outliers=30, starts=5, margin=0.2)
+        found = found._replace(final_share=0.9, trusted_gain=0.04, scatter=8_000)
+    if parameter == Parameter.FATEMI_SOCIE:
+        found = found._replace(pilots=2, pilot_share=0.6, starts=6)
+    if parameter == Parameter.BROWN_MILLER:  # a range jumps more than a peak does
+        found = found._replace(starts=12)
+    if events == 1 and not exact:
+        found = found._replace(negligible=3e-4)
+    else:  # each event may have planes of its own
+        found = found._replace(pilots=4, pilot_share=0.9, last_step=radians(1))
+    if exact:
+        found = found._replace(grid_steps=6, step=radians(7.5), middle_step=radians(3.3))
+        found = found._replace(pilots=6, pilot_share=0.95, outliers=200, starts=16, fewest=40)
+        found = found._replace(final_share=0.999, last_step=radians(0.02), scatter=150_000)
+        found = found._replace(trusted_gain=0.0, settled_gain=0.001, margin=0.6)
     return found
 
 
 def sparse_settings(usual: SearchSettings) -> SearchSettings:
-    """A grid half as fine again, for where `FEW_SAMPLES` make counting cheap."""
-    return usual._replace(grid_steps=6, step=radians(7.5), middle_step=radians(3.3))
+    """For where the peaks are sharp: a finer grid, and for a strain, wider margins too."""
+    if not usual.scatter:
+        return usual._replace(grid_steps=6, step=radians(7.5), middle_step=radians(3.3))
+    steps = 4 if usual.angles == 3 else 6
+    found = usual._replace(grid_steps=steps, step=radians(45 / steps), last_step=radians(1))
+    return found._replace(starts=12, start_margin=4.0, margin=1.0, final_margin=0.3)

@@ -61,7 +61,7 @@ def plane_count(
     return PlaneCount(
         normal @ axes,
         direction @ axes,
-        _COUNTED[Parameter(assessment.model.criterion.parameter)],
+        _COUNTED[Parameter(assessment.criterion.parameter)],
         counter.signal[: len(source)].copy() if out.branches[0] else np.zeros(len(source)),
         layout.counted,
         source,

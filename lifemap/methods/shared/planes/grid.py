@@ -6,13 +6,14 @@ planes square to the surface with shear along it (case A), and those at 45° wit
 """
 
 from functools import cache
-from math import radians
+from math import log, radians
 
 import numpy as np
 
 from lifemap_kernels.counting.rainflow import Timeline
 from lifemap_kernels.planes.life.tuning import (
     FEW_SAMPLES,
+    STEEP_DAMAGE,
     SearchSettings,
     Strategy,
     sparse_settings,
@@ -66,8 +67,9 @@ def strategy_for(parameter: int, timeline: Timeline, exact: bool) -> Strategy:
     """The search for a counted parameter."""
     usual = usual_settings(parameter, int(timeline.stop[-1]), len(timeline.start), exact)
     if exact or not usual.pilots:
-        return Strategy(_with_grid(usual), _with_grid(usual), 0)
-    return Strategy(_with_grid(usual), _with_grid(sparse_settings(usual)), FEW_SAMPLES)
+        return Strategy(_with_grid(usual), _with_grid(usual))
+    steep = log(STEEP_DAMAGE * timeline.repeats.max()) if usual.scatter else -np.inf
+    return Strategy(_with_grid(usual), _with_grid(sparse_settings(usual)), FEW_SAMPLES, steep)
 
 
 def fixed(strategy: Strategy) -> Strategy:

@@ -37,6 +37,7 @@ from lifemap_kernels.planes.life.tuning import (
     OVERSHOOT,
     Strategy,
 )
+from lifemap_kernels.table import EMPTY, Table
 
 
 class CriticalPlane(LifeSolver):
@@ -62,6 +63,11 @@ class CriticalPlane(LifeSolver):
     def layout(self) -> Layout:
         return elastic_layout(timeline_of(self.played, self.repeating))
 
+    @cached_property
+    def shortcut(self) -> Table:
+        """As `Criterion.shortcut`."""
+        return EMPTY
+
     def strategy(self, exact: bool) -> Strategy:
         return strategy_for(self.criterion.parameter, self.layout.counted, exact)
 
@@ -70,11 +76,19 @@ class CriticalPlane(LifeSolver):
 
     @cached_property
     def _assessment(self) -> Assessment:
-        model = DamageModel(self.criterion, self.fast._replace(cutoff=0.0), self.exact.cutoff)
+        criterion = self.criterion._replace(shortcut=self.shortcut)
+        model = DamageModel(criterion, self.fast._replace(cutoff=0.0), self.exact.cutoff)
         gate_safety = 1.0 if self.repeating else math.inf
         blocks = packed(self.played).blocks
         return Assessment(
-            model, self.fast, self.exact, gate_safety, self.flow, blocks, self.layout.plays
+            model,
+            self.criterion,
+            self.fast,
+            self.exact,
+            gate_safety,
+            self.flow,
+            blocks,
+            self.layout.plays,
         )
 
     @cached_property

@@ -93,15 +93,15 @@ def workspace_for(layout: Layout, strategy: Strategy, criterion: Criterion) -> W
         path_for(len(counted.tensors), layout.counted, moments),
         words.view(np.uint8),
         words,
-        np.empty(1),
+        np.empty(2),
         np.empty(128, np.uint32),
         np.empty(2 * len(settings.grid) + _PROBES),
         np.empty((settings.starts + settings.lowered_cutoffs, 7)),
         np.empty((settings.lowered_cutoffs, 7)),
         np.empty((5, 3)),
     )
-    depth = 2 * int((layout.elastic.stop - layout.elastic.start)[layout.plays[:, 0]].sum())
-    memory = np.empty((depth, REMEMBERED))
+    depth = int((layout.elastic.stop - layout.elastic.start)[layout.plays[:, 0]].sum())
+    memory = np.empty((depth + 2, REMEMBERED))
     return Workspace(aligned(6 * BLOCK, np.float64), elastic, counted, memory, search)
 
 
