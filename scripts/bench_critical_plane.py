@@ -18,6 +18,7 @@ from lifemap.analysis.loading import Loading
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.solver import Stresses
 from lifemap.analysis.surface import FreeSurface
+from lifemap.api import LifeMap
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
 
@@ -120,7 +121,7 @@ def steering_arm(folder: Path) -> None:
         f'{{case = {c}, reference = 1000, history = "road.csv", channel = {c}}}' for c in "123"
     ]
 
-    def run(analysis: str) -> tuple[float, lifemap.api.LifeMap]:
+    def run(analysis: str) -> tuple[float, LifeMap]:
         (folder / "arm.toml").write_text(
             f"model = {{file = '{MESHES / 'arm.frd'}'}}\nmaterial = '41CrS4'\n"
             f"load = [{', '.join(loads)}]\nanalysis = {{{analysis}}}\n"

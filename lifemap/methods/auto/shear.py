@@ -84,9 +84,11 @@ class InPhaseShear(MohrCircles, Shear):
             )
         return 1 / (usage * tresca).clip(1e-300)
 
-    def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
+    def count(
+        self, stresses: Stresses, exact: bool, brief: bool, tick: Tick, rival: Fields | None = None
+    ) -> Fields:
         if exact:
-            return super().count(stresses, exact, brief, tick)
+            return super().count(stresses, exact, brief, tick, rival)
         n, events = len(stresses), 0 if brief else len(self.loading.event_names)
         circles = np.empty((n, 3))
 

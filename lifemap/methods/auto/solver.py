@@ -63,7 +63,8 @@ class Auto(Solver):
         fields["out_of_phase"] = np.zeros(len(stresses))
         if self.shear is None:
             return fields
-        shear = self.shear.count(stresses, exact, brief, tick)
+        rival = {name: fields[name] for name in ("damage", "load_factor") if name in fields}
+        shear = self.shear.count(stresses, exact, brief, tick, rival)
         worse = np.flatnonzero(shear["damage"] > fields["damage"])
         fields["damage"][worse], fields["criterion"][worse] = shear["damage"][worse], Choice.SHEAR
         if not brief:

@@ -1,6 +1,7 @@
 """Multiaxial-life under proportional loading, where the history is counted only once."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,9 @@ class MohrCircles(MultiaxialLife):
     def slice_size(self, exact: bool) -> int:
         return 2_000_000 // ((len(self.shared.branches.load) + 200) * (50 if exact else 1))
 
-    def searched(self, units: np.ndarray, exact: bool, workspace: Workspace) -> Results:
+    def searched(
+        self, units: np.ndarray, exact: bool, workspace: Workspace, rival: Any = 0.0
+    ) -> Results:
         out = results_for(len(units), len(self.loading.event_names))
         return self._summed(units, out, exact, EXACT_MOHR_TOLERANCE if exact else MOHR_TOLERANCE)
 

@@ -36,6 +36,8 @@ class DamageModel(NamedTuple):
     method: Method
     """With no cut-off."""
     cutoff: float
+    rival: float = 0.0
+    """A damage that the node has anyway. A search that stays far under it ends early."""
 
 
 class SearchWorkspace(NamedTuple):

@@ -63,6 +63,7 @@ class Results(NamedTuple):
     """Arrays with a row for each node."""
 
     damage: np.ndarray
+    """On entry, `DamageModel.rival`."""
     planes: np.ndarray
     branches: np.ndarray
     """How many there are on the critical plane."""
@@ -145,8 +146,13 @@ def plane_damages(
             ):
                 plane = plane_at(pilots[node], 0)
             elif len(settings.grid):
+                model = assessment.model
                 plane = search(
-                    assessment.model, strategy, workspace.counted, pilots[node], workspace.search
+                    DamageModel(model.criterion, model.method, model.cutoff, out.damage[node]),
+                    strategy,
+                    workspace.counted,
+                    pilots[node],
+                    workspace.search,
                 )[0]
             counter.gate[0] = 0.0
             damage, size, doubtful = plane_damage(

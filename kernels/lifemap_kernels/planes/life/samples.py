@@ -90,16 +90,19 @@ def mark_cycles(
     cutoff: float,
     share: float,
     fewest: int,
+    trifle: float,
     marks: np.ndarray,
 ) -> float:
     """Mark the cycles that made up `share` of the last count's damage, and give their least range.
 
-    That is done with the cut-off and without. The signal's extremes are marked too, and so are
-    the reversals that the material remembers, since they set a cycle's mean stress.
+    That is done with the cut-off and without, and never for a damage under `trifle`. The signal's
+    extremes are marked too, and so are the reversals that the material remembers, since they set
+    a cycle's mean stress.
     """
     load, origin, cycles, sample = workspace.branches
-    least = _least_kept(workspace, size, 0.0, share, fewest)
+    least = max(_least_kept(workspace, size, 0.0, share, fewest), trifle)
     least_cut = _least_kept(workspace, size, cutoff, share, 0) if cutoff > 0.0 else np.inf
+    least_cut = max(least_cut, trifle)
     lowest, highest, narrowest = 0, 0, np.inf
     for i in range(size - 1, -1, -1):
         harm = workspace.trace.damage[i]

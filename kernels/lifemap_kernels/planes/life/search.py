@@ -26,12 +26,14 @@ from lifemap_kernels.planes.life.samples import (
 )
 from lifemap_kernels.planes.life.tuning import (
     FAR_BELOW_CUTOFF,
+    FAR_BELOW_RIVAL,
     GATE_SHARE,
     LEAST_GAIN,
     LOWERED_CUTOFF_GAIN,
     LOWERED_CUTOFFS,
     MOST_RECOUNTS,
     SCATTER_MARGIN,
+    TRIFLE,
     SearchSettings,
     Strategy,
 )
@@ -56,7 +58,15 @@ def _score_and_mark(
     if score < STATIC_FAILURE:
         marks, fewest = workspace.marks, settings.fewest
         least = mark_cycles(
-            parameter, counter, size, length(path), model.cutoff, share, fewest, marks
+            parameter,
+            counter,
+            size,
+            length(path),
+            model.cutoff,
+            share,
+            fewest,
+            TRIFLE * model.rival,
+            marks,
         )
         ranges[_NARROWEST] = min(ranges[_NARROWEST], least)
         if ranges[_NEGLIGIBLE] == 0.0 and settings.negligible > 0.0 and least < np.inf:
@@ -136,13 +146,14 @@ def _climb_grid(
             peak &= scores[other] <= scores[i] + LEAST_GAIN
         ranks[i] = scores[i] + peak * settings.peak_bonus
     found, highest = 0, scores[_first_highest(scores)]
-    for start in range(settings.starts + settings.lowered_cutoffs):
+    hopeless = math.exp(max(highest, known)) < FAR_BELOW_RIVAL**2 * model.rival
+    for start in range(1 if hopeless else settings.starts + settings.lowered_cutoffs):
         best, level = _first_highest(ranks), start - settings.starts
         if start < settings.starts and ranks[best] >= highest - settings.start_margin:
             ranks[best], plane = -np.inf, plane_at(settings.grid, best)
         elif level >= 0 and workspace.near_cutoff[level, 6] > highest + LOWERED_CUTOFF_GAIN:
             lowered = DamageModel(
-                model.criterion, model.method, LOWERED_CUTOFFS[level] * model.cutoff
+                model.criterion, model.method, LOWERED_CUTOFFS[level] * model.cutoff, model.rival
             )
             plane = plane_at(workspace.near_cutoff, level)
             plane = climb(lowered, settings, path, plane, step, last, workspace)[0]
@@ -256,7 +267,7 @@ def search(
         for i in range(starts):
             if _alike(settings, plane, plane_at(workspace.peaks, i), settings.middle_step):
                 scores[i] = -np.inf
-        if model.cutoff > 0.0 and leader < math.log(FAR_BELOW_CUTOFF * model.cutoff):
+        if math.exp(leader) < max(FAR_BELOW_CUTOFF * model.cutoff, FAR_BELOW_RIVAL * model.rival):
             return plane, leader
         plane, score = _finish(model, settings, path, plane, highest, workspace)
         if score > highest + LEAST_GAIN:

@@ -34,6 +34,10 @@ LOWERED_CUTOFF_GAIN = 0.5
 """What lowering the cut-off must add to the score to be worth a climb."""
 FAR_BELOW_CUTOFF = 0.005
 """A plane whose worst cycle has this share of the cut-off's damage is not refined: it has none."""
+FAR_BELOW_RIVAL = 0.25
+"""Nor is one with this share of a rival criterion's damage, and a grid with its square."""
+TRIFLE = 1e-4
+"""A cycle with this share of a rival criterion's damage cannot help to pass it."""
 
 LEAST_GAIN = 1e-10
 """A plane must gain this much to replace another, so that rounding does not settle ties."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -108,22 +109,34 @@ class CriticalPlane(LifeSolver):
         axes = node_axes(tensors, stresses.normals)
         return axes, in_axes(tensors, axes)
 
-    def searched(self, units: np.ndarray, exact: bool, workspace: Workspace) -> Results:
-        """The results on the critical planes. An exact search keeps the quick one's, if better."""
-        out = self._search(units, self.assessment(exact), self.strategy(False), workspace)
+    def searched(
+        self, units: np.ndarray, exact: bool, workspace: Workspace, rival: Any = 0.0
+    ) -> Results:
+        """The results on the critical planes. An exact search keeps the quick one's, if better.
+
+        Where the damage is far under the `rival` one, it may be too low.
+        """
+        out = self._search(units, self.assessment(exact), self.strategy(False), workspace, rival)
         if exact:
-            dense = self._search(units, self.assessment(exact), self.strategy(True), workspace)
+            dense = self._search(
+                units, self.assessment(exact), self.strategy(True), workspace, rival
+            )
             better = dense.damage >= out.damage * (1 - 1e-7)
             for array, other in zip(out, dense, strict=True):
                 array[better] = other[better]
         return out
 
     def _search(
-        self, units: np.ndarray, assessment: Assessment, strategy: Strategy, workspace: Workspace
+        self,
+        units: np.ndarray,
+        assessment: Assessment,
+        strategy: Strategy,
+        workspace: Workspace,
+        rival: Any = 0.0,
     ) -> Results:
         named = len(self.loading.event_names)
         out = results_for(len(units), len(self.layout.owner) if named else 0)
-        settings = strategy.usual
+        settings, out.damage[:] = strategy.usual, rival
         pilots = pilot_planes(
             units, self._modes, settings.grid, settings.angles == 3, settings.pilots
         )
@@ -147,12 +160,22 @@ class CriticalPlane(LifeSolver):
         return self.on_planes(units, planes, exact, workspace).damage
 
     def load_factors(
-        self, units: np.ndarray, out: Results, exact: bool, workspace: Workspace
+        self, units: np.ndarray, out: Results, exact: bool, workspace: Workspace, rival: Fields
     ) -> np.ndarray:
-        """The factor is found on one plane, and again if another plane is worse at that load."""
+        """The factor is found on one plane, and again if another plane is worse at that load.
+
+        Where a rival does more damage, its factor is tried first, and stands if it holds.
+        """
         target, planes = self.analysis.allowed_damage or 0.0, out.planes.copy()
         factor = np.where(out.peak != 0, 1.0, np.inf)
         todo = np.flatnonzero(out.peak)
+        if rival:
+            led = np.flatnonzero(
+                (rival["damage"] >= out.damage) & np.isfinite(rival["load_factor"])
+            )
+            factor[led] = rival["load_factor"][led]
+            tried = self.searched(units[led] * factor[led, None, None], exact, workspace, target)
+            planes[led], todo = tried.planes, np.setdiff1d(todo, led[tried.damage <= target])
         for _ in range(MOST_SEARCHES):
 
             def damage_at(rows: np.ndarray, at: np.ndarray, sites: np.ndarray = todo) -> np.ndarray:
@@ -185,7 +208,10 @@ class CriticalPlane(LifeSolver):
         cost = (int(self.layout.counted.stop[-1]) + 3000) * (30 if len(self.layout.plays) else 1)
         return 10_000_000 // (cost * (50 if exact else 1))
 
-    def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
+    def count(
+        self, stresses: Stresses, exact: bool, brief: bool, tick: Tick, rival: Fields | None = None
+    ) -> Fields:
+        """`rival` has the `damage` and the `load_factor` by a criterion that stands beside this."""
         parts: dict[int, Fields] = {}
         _ = (
             self._assessment,
@@ -198,13 +224,16 @@ class CriticalPlane(LifeSolver):
             workspace = self.workspace(exact)
             for rows in slices:
                 axes, units = self.own_axes(stresses.subset(rows))
-                out = self.searched(units, exact, workspace)
+                other = {name: values[rows] for name, values in (rival or {}).items()}
+                out = self.searched(units, exact, workspace, other.get("damage", 0.0))
                 fields = {"damage": out.damage, "_peak": np.abs(out.peak)}
                 fields["stress_min"], fields["stress_max"] = out.extremes.T
                 if not brief:
                     fields |= self.described(axes, units, out)
                     if self.analysis.allowed_damage is not None:
-                        fields["load_factor"] = self.load_factors(units, out, exact, workspace)
+                        fields["load_factor"] = self.load_factors(
+                            units, out, exact, workspace, other
+                        )
                 parts[rows.start] = fields
 
         in_threads(len(stresses), self.slice_size(exact), work, tick)

@@ -107,7 +107,7 @@ def workspace_for(layout: Layout, strategy: Strategy, criterion: Criterion) -> W
 
 def results_for(nodes: int, events: int) -> Results:
     return Results(
-        np.empty(nodes),
+        np.zeros(nodes),
         np.zeros((nodes, 6)),
         np.empty(nodes, np.int64),
         np.empty((nodes, 2)),
