@@ -59,7 +59,10 @@ def _on_plane(solver: MultiaxialLife, spot: Spot, count: PlaneCount, steps: int)
 
 
 def _cycle(count: PlaneCount, strain: np.ndarray, start: int, turn: int, steps: int) -> np.ndarray:
-    """The steps from a cycle's first reversal, past its second, and back to the first's level."""
+    """The steps from a cycle's first reversal, past its second, and back to the first's level.
+
+    Those of smaller cycles on the way are left out.
+    """
     timeline = count.timeline
     event, other = np.searchsorted(timeline.stop, [start, turn], side="right")
     first, stop = 0, len(strain)
@@ -70,4 +73,10 @@ def _cycle(count: PlaneCount, strain: np.ndarray, start: int, turn: int, steps: 
     places = first + (start - first + np.arange(size)) % (stop - first)
     half = (turn - start) % (stop - first)
     back = (strain[places[half:]] - strain[start]) * (strain[turn] - strain[start]) <= 1e-20
-    return places[: half + back.argmax() + 1]
+    way = np.sign(strain[turn] - strain[start])
+    halves = (places[: half + 1], way), (places[half + 1 : half + back.argmax() + 1], -way)
+    return np.concatenate([at[_advancing(sign * strain[at])] for at, sign in halves])
+
+
+def _advancing(values: np.ndarray) -> np.ndarray:
+    return values >= np.maximum.accumulate(values)

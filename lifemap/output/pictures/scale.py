@@ -99,6 +99,9 @@ def scale_of(result: LifeMap) -> Scale:
     if is_life:
         reach = min(high, max(low * _WIDEST, 10 * (limit or 0)))
         edges = _log_edges(low, max(reach, low * _NARROWEST))
+        edges = _short_of_bounds(
+            edges, result[name][result.arrays.get("screened", False) == 1], low
+        )
     elif name == "utilisation":
         edges = _even_edges(max(low, min(high / 4, 0.5)), high)[::-1]
     else:
@@ -108,6 +111,16 @@ def scale_of(result: LifeMap) -> Scale:
     elif high > max(edges):
         neutral = f"over {number(edges[-1])}" + ", or no damage" * is_life
     return Scale(name, title, _with_edge(edges, limit), is_life, limit, neutral)
+
+
+def _short_of_bounds(edges: list[float], bounds: np.ndarray, low: float) -> list[float]:
+    """End the colours below the screened nodes, whose lives may be far longer than they show."""
+    if not low < (least := bounds.min(initial=np.inf)) < edges[-1]:
+        return edges
+    step = 10.0 ** (math.floor(math.log10(least)) - 1)
+    last = max(float(f"{least // step * step:.2g}"), low)
+    first, *inner = _log_edges(low, last)
+    return [first, *(edge for edge in inner if edge < 0.9 * last), last] if first < last else edges
 
 
 def _log_edges(low: float, high: float) -> list[float]:

@@ -7,6 +7,7 @@ from pytest import approx
 
 import lifemap
 from lifemap.analysis.loading import Loading, Stretch
+from lifemap.output.pictures.scale import scale_of
 from tests import models
 from tests.methods.multiaxial_life.helpers import XX, XY, multiaxial, noise, sites, solver_for
 from tests.methods.multiaxial_life.reference import PLASTIC
@@ -140,3 +141,11 @@ def test_arrays_are_screened_only_when_asked_and_alike_on_any_threads():
 def test_hoffmann_seeger_has_no_bound():
     with pytest.raises(lifemap.InputError, match="no bound for hoffmann-seeger"):
         lifemap.damage([XX], [1, -1], STEEL, notch="hoffmann-seeger", screening=10)
+
+
+def test_pictures_give_no_colour_to_a_bound(tmp_path):
+    result = fading_bar(tmp_path, {"method": "auto"})
+    scale = scale_of(result)
+    neutral = scale.levels(result.life, result.status) >= len(scale.colours)
+    assert neutral[result.screened == 1].all()
+    assert not neutral[result.life < 80 * result.worst["life"]].any()

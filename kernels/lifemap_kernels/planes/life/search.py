@@ -124,6 +124,11 @@ def _score_grid(
                 near_cutoff[level, 6] = lowered
 
 
+@inline
+def _hopeless(model: DamageModel, score: float) -> bool:
+    return math.exp(score) < FAR_BELOW_RIVAL**2 * model.rival
+
+
 @part
 def _climb_grid(
     model: DamageModel,
@@ -146,7 +151,7 @@ def _climb_grid(
             peak &= scores[other] <= scores[i] + LEAST_GAIN
         ranks[i] = scores[i] + peak * settings.peak_bonus
     found, highest = 0, scores[_first_highest(scores)]
-    hopeless = math.exp(max(highest, known)) < FAR_BELOW_RIVAL**2 * model.rival
+    hopeless = _hopeless(model, max(highest, known))
     for start in range(1 if hopeless else settings.starts + settings.lowered_cutoffs):
         best, level = _first_highest(ranks), start - settings.starts
         if start < settings.starts and ranks[best] >= highest - settings.start_margin:
@@ -251,7 +256,8 @@ def search(
             workspace.marks,
         )
         _shorten(path, 0, workspace)
-        if length(workspace.reduced) < strategy.few_samples or known < strategy.steep_score:
+        sharp = length(workspace.reduced) < strategy.few_samples or known < strategy.steep_score
+        if sharp and not _hopeless(model, known):
             settings = strategy.sparse
     starts = _climb_grid(
         model, settings, workspace.reduced if settings.pilots else path, known, workspace
