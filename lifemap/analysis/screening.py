@@ -21,6 +21,8 @@ def screened(solver: Solver, stresses: Stresses, solve: Solve, tick: Tick) -> Fi
         return solve(solver, stresses, tick)
     fields, n = solve(screen, stresses, no_tick), len(stresses)
     bounds, solved, limit, start = fields["damage"].copy(), np.zeros(n, bool), 0.0, 0
+    strained = fields["peak_stress"] >= (solver.material.ultimate or np.inf)
+    bounds[strained] = np.inf  # a whole section may break there, which is checked at hot spots
     order = np.lexsort((-fields["peak_stress"], -bounds))
     for stop in (*_BATCHES, n):
         rows = np.sort(order[start:stop])
@@ -34,7 +36,7 @@ def screened(solver: Solver, stresses: Stresses, solve: Solve, tick: Tick) -> Fi
         solved[rows], start = True, stop
         limit = _threshold(solver, fields["damage"][solved])
     tick(int(n - solved.sum()))
-    marked = np.where(solved, (1 + solver.slack) * fields["damage"] < limit, True)
+    marked = np.where(solved, (1 + solver.slack) * fields["damage"] < limit, True) & ~strained
     shown = np.where(solved, np.maximum(np.minimum(bounds, limit), fields["damage"]), bounds)
     fields["damage"] = np.where(marked, shown, fields["damage"])
     return fields | {"screened": marked.astype(float)}

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.analysis.frames import goes_further
 from lifemap.data.cells import SHAPES
+from lifemap.data.frames import goes_further
 from lifemap.data.history import History
 from lifemap.data.model import Case, Model
 from lifemap.data.tensors import von_mises

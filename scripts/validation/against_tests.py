@@ -43,8 +43,10 @@ def within(ratios: np.ndarray, factor: float) -> float:
 
 def row(name: str, groups: list[np.ndarray]) -> str:
     shares = [f"{within(r, 2):.0%} | {within(r, 3):.0%} | {np.sum(r > 3)}" for r in groups[:2]]
-    low, high = (f"{r:.2g}" if r < 10 else f"{r:,.0f}" for r in np.sort(groups[2])[[0, -1]])
-    high = high if groups[2].max() < 1e9 else "no damage"
+    low, high = (
+        f"{r:.2g}" if r < 10 else f"{r:,.0f}" if r < 1e9 else "no damage"
+        for r in np.sort(groups[2])[[0, -1]]
+    )
     return f"| {name} | {' | '.join(shares)} | {low} to {high} |"
 
 

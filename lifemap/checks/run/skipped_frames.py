@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from lifemap.analysis.frames import goes_further
 from lifemap.analysis.measure import number
 from lifemap.checks.subject import Subject
+from lifemap.data.frames import goes_further
 from lifemap.data.notice import Notice
 from lifemap.data.tensors import von_mises
 from lifemap.job.tables import MPA_PER_UNIT

@@ -35,7 +35,8 @@ class Auto(Solver):
         )
         self.normal.shows_planes = False
         self.warnings, self.strength = self.normal.warnings, self.normal.strength
-        self.derived, self.assumed = dict(self.normal.derived), {}
+        self.derived = dict(self.normal.derived)
+        self.assumed: dict[str, float] = {}
         self.shear: Shear | None = None
         if not material.brittle:
             shear = self.part(method="multiaxial-life", criterion="fatemi-socie", mean_stress=None)
@@ -63,7 +64,7 @@ class Auto(Solver):
         fields["out_of_phase"] = np.zeros(len(stresses))
         if self.shear is None:
             return fields
-        rival = {name: fields[name] for name in ("damage", "load_factor") if name in fields}
+        rival: Fields = {name: fields[name] for name in ("damage", "load_factor") if name in fields}
         shear = self.shear.count(stresses, exact, brief, tick, rival)
         worse = np.flatnonzero(shear["damage"] > fields["damage"])
         fields["damage"][worse], fields["criterion"][worse] = shear["damage"][worse], Choice.SHEAR

@@ -27,7 +27,7 @@ def plane_loops(spot: Spot, count: PlaneCount) -> Chart:
     rows = np.lexsort((-ranges, -count.damage))[:LOOPS]
     rows = rows[ranges[rows] > 0]
     ends = branches.sample[np.c_[branches.origin[rows], rows]].astype(int)
-    loops = [points[_cycle(count, points[:, 1], *pair, steps)] for pair in ends]
+    loops = [points[_cycle(count, points[:, 1], a, b, steps)] for a, b in ends]
     stress, strain = np.ptp(loops[0], axis=0) / 2
     kind = count.name.split()[1]
     layers, table = loop_layers(loops)

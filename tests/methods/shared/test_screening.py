@@ -9,6 +9,7 @@ import lifemap
 from lifemap.analysis.loading import Loading, Stretch
 from lifemap.output.pictures.scale import scale_of
 from tests import models
+from tests.checks.parts import found
 from tests.methods.multiaxial_life.helpers import XX, XY, multiaxial, noise, sites, solver_for
 from tests.methods.multiaxial_life.reference import PLASTIC
 
@@ -81,7 +82,7 @@ def fading_bar(folder, analysis, **tables):
     file = models.write_model(
         folder / "bar.vtu", [450 * size * XX, 150 * size * XY], (99, 1, 1), part=labels
     )
-    job = {"model": {"file": file}, "material": STEEL, "analysis": analysis}
+    job = {"model": {"file": file}, "material": STEEL | {"ultimate": 900}, "analysis": analysis}
     return lifemap.run(job | {"load": models.loads(noise(100, 2, 3))} | tables)
 
 
@@ -149,3 +150,19 @@ def test_pictures_give_no_colour_to_a_bound(tmp_path):
     neutral = scale.levels(result.life, result.status) >= len(scale.colours)
     assert neutral[result.screened == 1].all()
     assert not neutral[result.life < 80 * result.worst["life"]].any()
+
+
+def test_one_channel_beside_a_peened_group(tmp_path):
+    """Only a residual stress needs a search there, and so a screen."""
+    group = [{"cell_array": "part", "value": 0, "residual_stress": -100}]
+    load = [{"case": f"stress_{case}", "history": [1, -1]} for case in (1, 2)]
+    result = fading_bar(tmp_path, {"method": "auto"}, group=group, load=load)
+    assert set(result.group[result.screened == 1]) == {1}
+    assert "hidden-plane" not in found(result)
+
+
+def test_a_node_beyond_the_ultimate_strength_is_not_screened(tmp_path):
+    cases = [models.uniaxial(500, 20, 20), models.uniaxial(0, 1200, 0)]
+    load = [{"case": "stress_1", "history": [1, -1]}, {"case": "stress_2"}]
+    result = models.run(tmp_path, cases, "41CrS4", {"method": "auto"}, load=load)
+    assert result.screened[:3].tolist() == [0, 0, 1]

@@ -10,6 +10,7 @@ import numpy as np
 
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.analysis.threads import Tick
+from lifemap.data.notice import Notice
 from lifemap.data.tensors import matrices
 from lifemap.methods.shared.life.one_channel import OneChannel
 from lifemap.methods.shared.planes.count import PlaneCount
@@ -56,8 +57,11 @@ class PrincipalPlanes(OneChannel):
 
     def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
         n, planes = len(stresses), self.shows_planes and not brief
-        *pair, biaxiality = self.scales(stresses)
-        high, low = np.maximum(*pair), np.minimum(*pair)  # zero for the lesser, if of one sign
+        major, minor, biaxiality = self.scales(stresses)
+        high, low = (
+            np.maximum(major, minor),
+            np.minimum(major, minor),
+        )  # zero for the lesser, if of one sign
         if planes or self.exact.residual > 0:
             ends, axes = self._ends(stresses, planes)
             high, low = ends.T
@@ -90,7 +94,11 @@ class PrincipalPlanes(OneChannel):
             fields |= {"nonproportionality": np.zeros(n), "nonproportional_yield": np.zeros(n)}
         if self.analysis.allowed_damage is not None:
             fields["load_factor"] = np.minimum(self.reserve(high, 1.0), self.reserve(-low, -1.0))
-        return fields | {"_shares": shares, "_rival": np.zeros(n)}
+        return fields | {"_shares": shares}
+
+    def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
+        """No plane is hidden."""
+        return self.recipe.review(fields)
 
     def reserve(self, sizes: np.ndarray, sign: float) -> np.ndarray:
         """The factors on load that principal stresses of one sign allow."""
