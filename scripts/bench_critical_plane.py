@@ -109,8 +109,8 @@ def local_strain(
         print(f"  cost over the plain kernel: {ratio:.3g}")
     found = lifemap.damage(stress, history, MATERIAL, **analysis)
     compare_searches(found, as_hot_spots(stress, history, **analysis), "the hot spots' search")
-    one = each(unit_stresses(NODES // 10, 1), washboard(), **analysis)
-    print(f"  one channel, for {NODES:,} nodes: {one * NODES:.2f} s")
+    one = each(unit_stresses(NODES, 1), washboard(), **analysis)
+    print(f"  one channel, {NODES:,} nodes: {one * NODES:.2f} s")
 
 
 def steering_arm(folder: Path) -> None:

@@ -15,18 +15,20 @@ FACTOR_CAP = 1e6
 """The largest safety, yield or load factor that is written."""
 
 
-class Status(IntEnum):
-    ANALYSED = 0
-    NO_DAMAGE = 1
-    STATIC_FAILURE = 2
-    NOT_ANALYSED = 3
-
+class _Code(IntEnum):
     @property
     def words(self) -> str:
         return self.name.lower().replace("_", " ")
 
 
-class Choice(IntEnum):
+class Status(_Code):
+    ANALYSED = 0
+    NO_DAMAGE = 1
+    STATIC_FAILURE = 2
+    NOT_ANALYSED = 3
+
+
+class Choice(_Code):
     """The map `criterion`: what gives a node its life, and why."""
 
     NORMAL_STRESS = 0
@@ -35,10 +37,6 @@ class Choice(IntEnum):
     """The shear criterion, since the axes turn."""
     BRITTLE = 3
     """The normal stress, since the material is."""
-
-    @property
-    def words(self) -> str:
-        return self.name.lower().replace("_", " ")
 
 
 @dataclass(eq=False, repr=False)

@@ -11,7 +11,7 @@ from lifemap.analysis.threads import Tick, in_threads
 from lifemap.data.tensors import von_mises
 from lifemap.methods.multiaxial_life.mohr_circles import MohrCircles
 from lifemap.methods.multiaxial_life.solver import MultiaxialLife
-from lifemap.methods.shared.planes.required_factor import factor_for_damage
+from lifemap.methods.shared.required_factor import factor_for_damage
 from lifemap_kernels.planes.life.in_phase import Loops, Shared, in_phase_damages
 from lifemap_kernels.planes.life.nodes import Results
 from lifemap_kernels.planes.life.shape import UNIAXIAL

@@ -13,7 +13,6 @@ from lifemap.materials.material import Material
 from lifemap.methods.auto.shear import InPhaseShear, Shear
 from lifemap.methods.shared.planes.principal import PrincipalPlanes
 from lifemap.methods.shared.planes.solver import CriticalPlane
-from lifemap.methods.shared.screen.planes import PlaneScreen
 from lifemap.methods.strain_life.recipe import CONSTANTS, StrainLife
 
 _OUT_OF_PHASE = 0.15
@@ -78,10 +77,7 @@ class Auto(Solver):
         return fields
 
     def screen(self) -> Solver | None:
-        if isinstance(self.shear, InPhaseShear) or not self.shear:
-            return self.normal.screen()
-        normal = CriticalPlane(self.normal.analysis, self.material, self.loading, StrainLife)
-        return PlaneScreen([self.shear, normal])
+        return self.shear.screen(self.normal.fast) if self.shear else self.normal.screen()
 
     def assumptions(self, fields: Fields, least: float) -> list[Notice]:
         sheared = np.isin(fields["criterion"], (Choice.SHEAR, Choice.OUT_OF_PHASE))

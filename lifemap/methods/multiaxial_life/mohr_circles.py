@@ -8,6 +8,7 @@ import numpy as np
 from lifemap.analysis.counting import counted, timeline_of, trace_for
 from lifemap.methods.multiaxial_life.solver import MultiaxialLife
 from lifemap.methods.shared.planes.workspace import results_for
+from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.planes.life.mohr import Loops, Shared, mohr_damages
 from lifemap_kernels.planes.life.nodes import Results, Workspace
 from lifemap_kernels.planes.life.tuning import EXACT_MOHR_TOLERANCE, MOHR_TOLERANCE
@@ -42,7 +43,7 @@ class MohrCircles(MultiaxialLife):
         out.peak_sample[:] = np.abs(self._signal).argmax()
         return out
 
-    def screen(self) -> None:
+    def screen(self, *rivals: Method) -> None:
         return None
 
     def slice_size(self, exact: bool) -> int:

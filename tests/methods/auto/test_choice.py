@@ -138,3 +138,14 @@ def test_a_missing_constant_is_named():
     material = {key: value for key, value in PLASTIC.items() if key != "epsilon_f"}
     with pytest.raises(lifemap.InputError, match='"auto" needs `epsilon_f`'):
         lifemap.damage([XX], REVERSED, material, **AUTO)
+
+
+def test_a_very_long_history_of_like_cycles():
+    """No one cycle has much of the damage."""
+    turn = np.arange(12) * np.pi / 6
+    cycle, units = (
+        np.c_[np.sin(turn), np.cos(turn), np.sin(2 * turn)],
+        [[300 * XX, 150 * XY, 50 * YY]],
+    )
+    expected = 12_000 * damage(units, cycle, PLASTIC, AUTO)
+    assert damage(units, np.tile(cycle, (12_000, 1)), PLASTIC, AUTO) == approx(expected, rel=0.02)

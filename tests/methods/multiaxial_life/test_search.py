@@ -213,3 +213,12 @@ def test_a_repeated_cycle_just_over_the_cutoff_is_found_among_many_just_under_it
     expected = damage(normal[..., None] * XX, loading, steel, {"equivalent": "xx"}).max()
     assert expected > 1e5 * 2e-7
     assert damage([units], loading, steel, CRITICAL) == approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("analysis", [CRITICAL, multiaxial("swt"), multiaxial("fatemi-socie")])
+def test_a_period_written_out_many_times_does_so_many_times_the_damage(analysis):
+    turn = np.arange(12) * np.pi / 6
+    period = np.c_[np.sin(turn), np.cos(turn), np.sin(2 * turn)]
+    stress = 100 * np.random.default_rng(5).normal(size=(40, 3, 6))
+    once, often = (damage(stress, np.tile(period, (n, 1)), PLASTIC, analysis) for n in (1, 60))
+    assert often == approx(60 * once, rel=0.03)

@@ -54,6 +54,8 @@ class Criterion(NamedTuple):
     """Whether it leaves the cycles that are near uniaxial to a normal stress."""
     shortcut: Table = EMPTY
     """For a search: a cycle's damage over its parameter, where that is all it depends on."""
+    trifle: float = 0.0
+    """With that, cycles that cannot reach this over the number of branches count as harmless."""
 
 
 NORMAL_STRESS = Criterion(int(Parameter.NORMAL_STRESS), 0.0, 1.0, EMPTY)
@@ -165,11 +167,15 @@ def _strain_sum(
         loops += np.uint64((cycles[i] > 0.0) & (load[i] != load[origin[i]]))
     for loop in range(loops):
         i = trace.loop_branch[loop]
-        gain = _gain(criterion, path, i, workspace) if len(path.moments) else 1.0
-        amplitude = 0.5 * gain * abs(load[i] - load[origin[i]])
         low, high, least, most = spans_at(workspace.companions.spans, i)
-        tension = max(high, 0.0)
+        gain, amplitude, tension = 1.0, 0.5 * abs(load[i] - load[origin[i]]), max(high, 0.0)
         lift = tension if criterion.parameter == Parameter.SWT else 1.0 + criterion.weight * tension
+        if len(path.moments):
+            found, each, _ = look_up(criterion.shortcut, (1.0 + criterion.alpha) * amplitude * lift)
+            if found and size * cycles[i] * each < criterion.trifle:
+                continue
+            gain = _gain(criterion, path, i, workspace)
+            amplitude *= gain
         found, each, _ = look_up(criterion.shortcut, amplitude * lift)
         if found:
             trace.damage[i] = cycles[i] * each

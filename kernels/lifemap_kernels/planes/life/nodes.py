@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap_kernels.compile import kernel, part
+from lifemap_kernels.compile import inline, kernel, part
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.damage.miner import share_among_events
 from lifemap_kernels.notch.hoffmann_seeger import Flow
@@ -26,7 +26,7 @@ from lifemap_kernels.planes.life.path import (
 )
 from lifemap_kernels.planes.life.search import search
 from lifemap_kernels.planes.life.shape import add_up_moments
-from lifemap_kernels.planes.life.tuning import Strategy
+from lifemap_kernels.planes.life.tuning import TRIFLE, Strategy
 from lifemap_kernels.stress.principal import Vector, direction
 from lifemap_kernels.stress.superposition import Blocks
 
@@ -114,6 +114,15 @@ def _holds(assessment: Assessment, peak: float, axis: Vector, workspace: Workspa
     return low + high < 2.0 * method.static_mean
 
 
+@inline
+def _beside(model: DamageModel, rival: float) -> DamageModel:
+    parameter, weight, mean_gain, calibration, alpha, fades, shortcut, _ = model.criterion
+    own = Criterion(
+        parameter, weight, mean_gain, calibration, alpha, fades, shortcut, TRIFLE * rival
+    )
+    return DamageModel(own, model.method, model.cutoff, rival)
+
+
 @kernel
 def plane_damages(
     tensors: np.ndarray,
@@ -146,9 +155,9 @@ def plane_damages(
             ):
                 plane = plane_at(pilots[node], 0)
             elif len(settings.grid):
-                model = assessment.model
+                model = _beside(assessment.model, out.damage[node])
                 plane = search(
-                    DamageModel(model.criterion, model.method, model.cutoff, out.damage[node]),
+                    model,
                     strategy,
                     workspace.counted,
                     pilots[node],

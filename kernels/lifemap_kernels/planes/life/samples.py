@@ -9,6 +9,7 @@ from lifemap_kernels.counting.companion import spans_at
 from lifemap_kernels.counting.rainflow import pick_reversals
 from lifemap_kernels.planes.life.damage import Parameter, PlaneCounter
 from lifemap_kernels.planes.life.path import Path, length, tensor_in
+from lifemap_kernels.planes.life.tuning import LIKE_CYCLES, LIKE_SHARE
 
 _LEVELS = 64
 """Of the histogram in which the outliers are counted."""
@@ -55,6 +56,26 @@ def narrowest_above(workspace: PlaneCounter, size: int, share: float) -> float:
         if damage[i] > share * total:
             narrowest = min(narrowest, abs(load[i] - load[origin[i]]))
     return narrowest
+
+
+@part
+def periodic(workspace: PlaneCounter, size: int) -> bool:
+    """Whether many of the last count's cycles were alike."""
+    damage, most, alike = workspace.trace.damage, 0.0, 0
+    for i in range(size):
+        most = max(most, damage[i])
+    for i in range(size):
+        alike += damage[i] > 0.5 * most
+    return alike >= max(LIKE_CYCLES, LIKE_SHARE * size)
+
+
+@part
+def mark_events(path: Path, longest: int, marks: np.ndarray) -> None:
+    """Mark every sample of the events that have no more than this many."""
+    for event in range(len(path.timeline.start)):
+        start, stop = path.timeline.start[event], path.timeline.stop[event]
+        for i in range(start, stop if stop - start <= longest else start):
+            marks[i] = _KEPT
 
 
 @inline

@@ -21,8 +21,10 @@ from lifemap_kernels.planes.life.path import Path, Plane, length, plane_at, put_
 from lifemap_kernels.planes.life.samples import (
     gather,
     mark_cycles,
+    mark_events,
     mark_outliers,
     narrowest_above,
+    periodic,
 )
 from lifemap_kernels.planes.life.tuning import (
     FAR_BELOW_CUTOFF,
@@ -33,7 +35,7 @@ from lifemap_kernels.planes.life.tuning import (
     LOWERED_CUTOFFS,
     MOST_RECOUNTS,
     SCATTER_MARGIN,
-    TRIFLE,
+    VERY_SHORT_HISTORY,
     SearchSettings,
     Strategy,
 )
@@ -50,7 +52,7 @@ def _score_and_mark(
     plane: Plane,
     share: float,
     workspace: SearchWorkspace,
-) -> float:
+) -> tuple[float, int]:
     """Count a plane on the whole path. The first count shows which cycles are too small to add."""
     counter, parameter, ranges = workspace.counter, model.criterion.parameter, workspace.ranges
     counter.gate[0] = ranges[_NEGLIGIBLE]
@@ -65,14 +67,14 @@ def _score_and_mark(
             model.cutoff,
             share,
             fewest,
-            TRIFLE * model.rival,
+            model.criterion.trifle / size,
             marks,
         )
         ranges[_NARROWEST] = min(ranges[_NARROWEST], least)
         if ranges[_NEGLIGIBLE] == 0.0 and settings.negligible > 0.0 and least < np.inf:
             harmful = narrowest_above(counter, size, settings.negligible)
             ranges[_NEGLIGIBLE] = GATE_SHARE * min(harmful, least)
-    return score
+    return score, size
 
 
 @part
@@ -195,7 +197,7 @@ def _finish(
         workspace.counter.gate[0] = 0.0
         return climb(model, settings, path, plane, step, last, workspace)[:2]
     _unmark(path, workspace)
-    score = _score_and_mark(model, settings, path, plane, settings.final_share, workspace)
+    score = _score_and_mark(model, settings, path, plane, settings.final_share, workspace)[0]
     for _ in range(MOST_RECOUNTS):
         if score >= STATIC_FAILURE or score < to_beat - settings.final_margin:
             break
@@ -207,7 +209,7 @@ def _finish(
             gain += higher - level
         if gain < settings.trusted_gain and _alike(settings, trial, plane, step):
             return trial, score + gain
-        result = _score_and_mark(model, settings, path, trial, settings.final_share, workspace)
+        result = _score_and_mark(model, settings, path, trial, settings.final_share, workspace)[0]
         if result <= score + LEAST_GAIN:
             break
         plane, score, gain = trial, result, result - score
@@ -240,12 +242,14 @@ def search(
         _unmark(path, workspace)
         for pilot in range(settings.pilots):
             plane = plane_at(pilots, pilot)
-            known = max(
-                known,
-                _score_and_mark(model, settings, path, plane, settings.pilot_share, workspace),
+            score, size = _score_and_mark(
+                model, settings, path, plane, settings.pilot_share, workspace
             )
-            if known >= STATIC_FAILURE:
+            if score >= STATIC_FAILURE:
                 return plane, STATIC_FAILURE
+            whole = length(path) if periodic(workspace.counter, size) else VERY_SHORT_HISTORY
+            mark_events(path, whole, workspace.marks)
+            known = max(known, score)
         shear = model.criterion.parameter >= Parameter.FATEMI_SOCIE
         mark_outliers(
             path,

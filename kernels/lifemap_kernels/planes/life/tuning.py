@@ -15,7 +15,11 @@ from lifemap_kernels.planes.life.damage import Parameter
 SHORT_HISTORY = 400
 """Up to this many samples, picking out the ones that matter does not pay."""
 VERY_SHORT_HISTORY = 64
-"""Up to this many, a count is so cheap that the shear criteria can have the finer grid too."""
+"""Up to this many, a count is so cheap that the shear criteria can have the finer grid too, and
+an event of a longer duty cycle is kept whole."""
+LIKE_CYCLES, LIKE_SHARE = 12, 0.08
+"""So many cycles, and this share of the branches, within half of the worst one's damage show a
+periodic history. Its pilots would keep the same few phases of each period, so all is kept."""
 STEEP_DAMAGE = 1e-4
 """Below this, few cycles are plastic, so the life curve is steep and peaks are sharp."""
 FEW_SAMPLES = 230
@@ -36,8 +40,9 @@ FAR_BELOW_CUTOFF = 0.005
 """A plane whose worst cycle has this share of the cut-off's damage is not refined: it has none."""
 FAR_BELOW_RIVAL = 0.25
 """Nor is one with this share of a rival criterion's damage, and a grid with its square."""
-TRIFLE = 1e-4
-"""A cycle with this share of a rival criterion's damage cannot help to pass it."""
+TRIFLE = 0.1
+"""Over the number of branches, two to a cycle: the share of a rival criterion's damage that a cycle
+must have for a search to heed it."""
 
 LEAST_GAIN = 1e-10
 """A plane must gain this much to replace another, so that rounding does not settle ties."""

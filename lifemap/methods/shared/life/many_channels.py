@@ -11,6 +11,7 @@ from lifemap.analysis.solver import MOST_TURN, Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, in_threads
 from lifemap.data.notice import Notice
 from lifemap.data.tensors import matrices
+from lifemap.methods.shared.life.screen import SignedScreen
 from lifemap.methods.shared.life.solver import LifeSolver, hidden_plane_warning
 from lifemap_kernels.counting.rainflow import Timeline, allocate
 from lifemap_kernels.damage.channels import Results, Room, node_damages
@@ -109,8 +110,6 @@ class ManyChannels(LifeSolver):
             yield signal.values, scale, self.timeline
 
     def screen(self) -> Solver | None:
-        from lifemap.methods.shared.screen.signed import SignedScreen
-
         return SignedScreen(self)
 
     def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:

@@ -57,11 +57,8 @@ class PrincipalPlanes(OneChannel):
 
     def count(self, stresses: Stresses, exact: bool, brief: bool, tick: Tick) -> Fields:
         n, planes = len(stresses), self.shows_planes and not brief
-        major, minor, biaxiality = self.scales(stresses)
-        high, low = (
-            np.maximum(major, minor),
-            np.minimum(major, minor),
-        )  # zero for the lesser, if of one sign
+        *pair, biaxiality = self.scales(stresses)  # the second is zero if both have one sign
+        high, low = np.max(pair, axis=0), np.min(pair, axis=0)
         if planes or self.exact.residual > 0:
             ends, axes = self._ends(stresses, planes)
             high, low = ends.T

@@ -19,14 +19,15 @@ from lifemap.methods.shared.planes.frames import in_axes, in_global_axes, node_a
 from lifemap.methods.shared.planes.grid import fixed, strategy_for
 from lifemap.methods.shared.planes.maps import StateMaps
 from lifemap.methods.shared.planes.pilots import load_modes, pilot_planes
-from lifemap.methods.shared.planes.required_factor import factor_for_damage
+from lifemap.methods.shared.planes.screen import PlaneScreen
 from lifemap.methods.shared.planes.workspace import (
     Layout,
     elastic_layout,
     results_for,
     workspace_for,
 )
-from lifemap.methods.shared.screen.planes import PlaneScreen
+from lifemap.methods.shared.required_factor import factor_for_damage
+from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.notch.hoffmann_seeger import Flow
 from lifemap_kernels.planes.life.climb import DamageModel
 from lifemap_kernels.planes.life.damage import NORMAL_STRESS
@@ -240,8 +241,11 @@ class CriticalPlane(LifeSolver):
         ordered = [parts[start] for start in sorted(parts)]
         return {name: np.concatenate([part[name] for part in ordered]) for name in ordered[0]}
 
-    def screen(self) -> Solver | None:
-        return PlaneScreen([self])
+    def screen(self, *rivals: Method) -> Solver | None:
+        """It bounds the damage of the normal stress by the `rivals` too."""
+        searches = [(self.criterion, self.fast, self.flow.nu)]
+        searches += [(NORMAL_STRESS, method, 0.0) for method in rivals]
+        return PlaneScreen(self, self.played, self.unit_tensors, searches)
 
     def review(self, stresses: Stresses, fields: Fields, worst: float) -> list[Notice]:
         return super().review(stresses, fields, worst) + yield_warnings(fields, worst)

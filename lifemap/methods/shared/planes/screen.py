@@ -1,39 +1,46 @@
 """A bound on the damage of every plane."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from lifemap.analysis.counting import packed, timeline_of
+from lifemap.analysis.loading import Loading
 from lifemap.data.tensors import matrices
+from lifemap.methods.shared.bounds import COMPONENTS, Bound, Screen
+from lifemap.methods.shared.life.solver import LifeSolver
 from lifemap.methods.shared.planes.pilots import load_modes
 from lifemap.methods.shared.planes.workspace import path_for
-from lifemap.methods.shared.screen.screen import COMPONENTS, Bound, Screen
 from lifemap_kernels.counting.rainflow import allocate
+from lifemap_kernels.damage.cycle import Method
+from lifemap_kernels.planes.life.damage import Criterion
 from lifemap_kernels.screen.bound import Judge, plane_bounds
 from lifemap_kernels.screen.outline import BINS, Outlines, Room, outline_nodes
 from lifemap_kernels.stress.signal import aligned
 from lifemap_kernels.stress.superposition import BLOCK
 
-if TYPE_CHECKING:
-    from lifemap.methods.shared.planes.solver import CriticalPlane
-
 
 class PlaneScreen(Screen):
     """For the worst of some searches over planes, which go through the same loading."""
 
-    def __init__(self, solvers: Sequence["CriticalPlane"]) -> None:
-        self.solver = first = solvers[0]
-        super().__init__(first, first.played, first.exact.steepness)
-        self.judges = [Judge(s.criterion, s.fast, s.flow.nu, self.ranks) for s in solvers]
+    def __init__(
+        self,
+        solver: LifeSolver,
+        played: Loading,
+        unit_tensors: Callable[[np.ndarray], np.ndarray],
+        searches: Sequence[tuple[Criterion, Method, float]],
+    ) -> None:
+        """`searches` has each one's criterion, method and Poisson's ratio."""
+        super().__init__(solver, played, solver.exact.steepness)
+        self.unit_tensors = unit_tensors
+        self.judges = [Judge(*search, self.ranks) for search in searches]
         self.blocks, self.modes = packed(self.played).blocks, load_modes(self.played)[0]
-        self.timeline = timeline_of(self.played, first.repeating)
+        self.timeline = timeline_of(self.played, solver.repeating)
         self.slice_size = max(1, 10_000_000 // (self.played.samples + 3000))
 
     def _signals(self, tensors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The weights that `outline_nodes` takes, and the circles that `plane_bounds` does."""
-        units = self.solver.unit_tensors(tensors) * self.played.peaks[:, None] @ COMPONENTS
+        units = self.unit_tensors(tensors) * self.played.peaks[:, None] @ COMPONENTS
         deviators, means = units[..., :5], units[..., 5] / np.sqrt(3)
         swings = self.modes @ deviators
         axes = np.linalg.eigh(swings.swapaxes(1, 2) @ swings)[1][..., ::-1]

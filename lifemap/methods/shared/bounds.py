@@ -11,7 +11,7 @@ from lifemap.analysis.equivalents import PRINCIPAL
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, in_threads, no_tick
-from lifemap.methods.shared.planes.required_factor import factor_for_damage
+from lifemap.methods.shared.required_factor import factor_for_damage
 from lifemap_kernels.screen.bound import LEVELS, Room
 
 Bound = Callable[[np.ndarray, np.ndarray], np.ndarray]

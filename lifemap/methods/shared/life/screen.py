@@ -1,16 +1,12 @@
 """A bound on the damage of a signed equivalent, with no pass through the history for each node."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from lifemap.methods.shared.screen.screen import COMPONENTS, Bound, Screen, ranks_up_to
+from lifemap.methods.shared.bounds import COMPONENTS, Bound, Screen, ranks_up_to
+from lifemap.methods.shared.life.solver import LifeSolver
 from lifemap_kernels.planes.life.damage import NORMAL_STRESS
 from lifemap_kernels.screen.bound import Judge, signed_bounds
 from lifemap_kernels.stress.equivalent import Equivalent
-
-if TYPE_CHECKING:
-    from lifemap.methods.shared.life.many_channels import ManyChannels
 
 _NORMS = {
     Equivalent.PRINCIPAL: COMPONENTS,
@@ -28,7 +24,7 @@ class SignedScreen(Screen):
     cycle has a sample of its own at which the magnitude reaches its amplitude.
     """
 
-    def __init__(self, solver: "ManyChannels") -> None:
+    def __init__(self, solver: LifeSolver) -> None:
         super().__init__(solver, solver.loading, solver.exact.steepness)
         self.reduction, loading = solver.reduction, solver.loading
         peaks = loading.peaks.clip(1e-300)

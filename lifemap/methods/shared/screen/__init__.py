@@ -1,1 +1,0 @@
-"""The bounds on damage with which the life methods serve `screening`."""
