@@ -149,3 +149,15 @@ def test_a_very_long_history_of_like_cycles():
     )
     expected = 12_000 * damage(units, cycle, PLASTIC, AUTO)
     assert damage(units, np.tile(cycle, (12_000, 1)), PLASTIC, AUTO) == approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("steady", "shear", "life"),
+    [(200, 188.5, 12_739), (-200, 192, 52_986), (293.1, 189.8, 4394), (391.6, 131.6, 14_489)],
+)
+def test_torsion_under_a_steady_stress_is_on_the_safe_side_of_the_tests(steady, shear, life):
+    """7075-T651, by Zhao and Jiang: Int. J. Fatigue 30 (2008), table 4."""
+    alloy = {"E": 71_700, "nu": 0.306, "yield_strength": 501, "K_prime": 2304, "n_prime": 0.1834}
+    alloy |= {"sigma_f": 1325, "b": -0.135, "epsilon_f": 0.049, "c": -0.7361}
+    found = 1 / damage([[steady * XX, shear * XY]], np.c_[1 + 0 * TURN, np.sin(TURN)], alloy, AUTO)
+    assert life / 3 < found < life
