@@ -138,7 +138,7 @@ def steering_arm(folder: Path) -> None:
     shear = 'method = "multiaxial-life", criterion = "fatemi-socie"'
     (whole, truth), (screened, result) = run(shear), run(f"{shear}, screening = 10")
     at_least(f"  Fatemi-Socie, {whole:.1f} s, over screening = 10", whole / screened, 3)
-    bounded = (result.screened == 1) & np.isnan(result.stress_range) & (truth.damage > 0)
+    bounded = (result.screened == 1) & np.isnan(result.stress_min) & (truth.damage > 0)
     excess = result.damage[bounded] / truth.damage[bounded]
     print(f"  {bounded.sum() / len(stress):.0%} are not solved, and their bounds are")
     print(f"  {excess.min():.3g} to {np.median(excess):.3g} (the median) times their damage")

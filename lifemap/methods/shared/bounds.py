@@ -30,7 +30,10 @@ _STATES = 32
 
 
 class Screen(Solver):
-    """Gives a damage that is never too low, and a load factor that is never too high."""
+    """Gives a damage that is never too low, and a load factor that is never too high.
+
+    The stresses by which the checks pick their suspects come from a few far-apart samples.
+    """
 
     slice_size = 4000
 
@@ -38,6 +41,9 @@ class Screen(Solver):
         super().__init__(solver.analysis, solver.material, solver.loading)
         self.played, self.steepness, self.reduction = played, steepness, PRINCIPAL
         self.states = extreme_loads(solver.loading, _STATES)
+        if solver.loading.proportional is not None:
+            weights, signal = solver.loading.proportional
+            self.states = np.outer([signal.min(), signal.max()], weights)
         samples = sum(event.repeats * event.samples for event in played.events)
         self.ranks = ranks_up_to(samples / 2 + 1)
 
@@ -52,21 +58,25 @@ class Screen(Solver):
         self, stresses: Stresses, *, exact: bool = False, brief: bool = False, tick: Tick = no_tick
     ) -> Fields:
         allowed = self.analysis.allowed_damage
-        damage, peak, factor = np.zeros((3, len(stresses)))
+        damage, factor, peak, spread, biaxiality = np.zeros((5, len(stresses)))
 
         def work(slices: Iterator[slice]) -> None:
             for rows in slices:
                 tensors = stresses.tensors(rows)
                 bound, every = self.bound_of(tensors), np.arange(len(tensors))
                 damage[rows] = bound(every, np.ones(len(tensors)))
-                states = self.reduction.of((self.states @ tensors).reshape(-1, 6))[0]
-                peak[rows] = np.abs(states).reshape(len(tensors), -1).max(axis=1, initial=0)
+                states = self.reduction.of((self.states @ tensors).reshape(-1, 6))
+                signed, _, ratios = states.reshape(3, len(tensors), -1)
+                at = every, np.abs(signed).argmax(axis=1)
+                peak[rows], biaxiality[rows] = np.abs(signed[at]), ratios[at]
+                spread[rows] = np.ptp(signed, axis=1)
                 if allowed is not None:
                     start = np.ones(len(tensors))
                     factor[rows] = factor_for_damage(bound, start, allowed, self.steepness)
 
         in_threads(len(stresses), self.slice_size, work, tick)
-        fields = {"damage": damage, "peak_stress": peak}
+        fields = {"damage": damage, "peak_stress": peak, "stress_range": spread}
+        fields["biaxiality"] = biaxiality
         return fields if allowed is None else fields | {"load_factor": factor}
 
 

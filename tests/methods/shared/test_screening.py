@@ -166,3 +166,15 @@ def test_a_node_beyond_the_ultimate_strength_is_not_screened(tmp_path):
     load = [{"case": "stress_1", "history": [1, -1]}, {"case": "stress_2"}]
     result = models.run(tmp_path, cases, "41CrS4", {"method": "auto"}, load=load)
     assert result.screened[:3].tolist() == [0, 0, 1]
+
+
+def test_the_checks_still_suspect_a_screened_node(tmp_path):
+    """A cycle in compression does no damage by SWT, and much by Morrow's rule."""
+    stress = models.uniaxial(*[1.0] * 399, -2.4)
+    file = models.write_model(tmp_path / "bar.vtu", [stress, 1e-3 * stress], (99, 1, 1))
+    job = {"model": {"file": file}, "material": "41CrS4"}
+    job["load"] = models.loads([[20, 1], [250, 0], [100, 2]])
+    result = lifemap.run(job | {"analysis": {"method": "auto", "required_life": 1e11}})
+    assert result.passed
+    assert result.screened[-1] == 1
+    assert found(result)["rule-sensitive"]["node_id"] == 400
