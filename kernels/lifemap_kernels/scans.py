@@ -13,3 +13,12 @@ def place_of_largest(squares: np.ndarray) -> int:
         if squares[i] > most:
             place, most = i, squares[i]
     return place
+
+
+@inline
+def extremes_of(values: np.ndarray) -> tuple[float, float]:
+    """The lowest and the highest."""
+    low = high = values[0]
+    for i in range(len(values)):
+        low, high = values[i] if values[i] < low else low, values[i] if values[i] > high else high
+    return low, high

@@ -5,6 +5,17 @@ import numpy as np
 _MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 ROWS, COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 """Where the six components stand in the matrix."""
+ORTHONORMAL = np.array(
+    [
+        np.array([2, -1, -1, 0, 0, 0]) / np.sqrt(6),
+        np.array([0, 1, -1, 0, 0, 0]) / np.sqrt(2),
+        *np.sqrt(2) * np.eye(6)[3:],
+        np.array([1, 1, 1, 0, 0, 0]) / np.sqrt(3),
+    ]
+).T
+"""Turns a tensor into a vector of the same norm: five of the deviator, and √3 times the mean."""
+VON_MISES = np.sqrt(1.5) * ORTHONORMAL[:, :5]
+"""Turns a tensor into a vector whose length is its von Mises stress."""
 
 
 def matrices(tensors: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ import numpy as np
 from lifemap_kernels.compile import kernel, part
 from lifemap_kernels.counting.rainflow import Branches, Scratch, count_reversals, pick_reversals
 from lifemap_kernels.planes.life.path import Path, length, superpose_path
+from lifemap_kernels.scans import extremes_of
 from lifemap_kernels.stress.superposition import Blocks
 
 BINS = 256
@@ -39,14 +40,6 @@ class Room(NamedTuple):
     scratch: Scratch
     tally: np.ndarray
     """[BINS + 1]."""
-
-
-@part
-def _extremes(signal: np.ndarray) -> tuple[float, float]:
-    low = high = signal[0]
-    for value in signal:
-        low, high = value if value < low else low, value if value > high else high
-    return low, high
 
 
 @part
@@ -79,7 +72,7 @@ def outline_nodes(
         extremes, lead = out.extremes[node], 0.0
         for k in range(6):
             signal, squares = signals[k][:samples], out.ranges[node, (k > 0) + (k > 4)]
-            low, high = _extremes(signal)
+            low, high = extremes_of(signal)
             if k == 0:
                 extremes[0], extremes[1], lead = low, high, high - low
             extremes[2], extremes[3] = low, high

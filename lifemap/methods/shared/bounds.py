@@ -1,6 +1,5 @@
 """What the bounds on damage share."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 
@@ -16,15 +15,6 @@ from lifemap_kernels.screen.bound import LEVELS, Room
 
 Bound = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From rows, and a factor on the load of each, to the most damage that they can take."""
-COMPONENTS = np.array(
-    [
-        np.array([2, -1, -1, 0, 0, 0]) / math.sqrt(6),
-        np.array([0, 1, -1, 0, 0, 0]) / math.sqrt(2),
-        *math.sqrt(2) * np.eye(6)[3:],
-        np.array([1, 1, 1, 0, 0, 0]) / math.sqrt(3),
-    ]
-).T
-"""Turns a tensor into a vector of the same norm: five of the deviator, and √3 times the mean."""
 _RANK_RATIO = 1.2
 _STATES = 32
 

@@ -19,9 +19,8 @@ from lifemap_kernels.notch.hoffmann_seeger import Flow, flow_response
 from lifemap_kernels.planes.life.path import COUNTED, STRESS, Path, length, tensor_in
 from lifemap_kernels.scans import place_of_largest
 from lifemap_kernels.stress.principal import Tensor, contraction
-from lifemap_kernels.stress.tensor_axes import blend
+from lifemap_kernels.stress.tensor_axes import blend, scaled
 
-_ZERO = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 _SAME = 1e-9
 """A change of the deviator below this share of the stresses at hand is rounding."""
 _COARSE = 512.0
@@ -63,7 +62,7 @@ def _first_loading(flow: Flow, modulus: float, local: tuple[float, float], way: 
     """For an elastic stress along `way`, whose von Mises stress gives this stress and strain."""
     a, b, c = flow_response(flow, modulus, local, 0.5 * (way[0] + way[1]) - way[2])
     stress = blend(a, way, b, (1.0, 1.0, 0.0, 0.0, 0.0, 0.0))
-    return stress, blend(c, stress, 0.0, _ZERO)
+    return stress, scaled(c, stress)
 
 
 @inline

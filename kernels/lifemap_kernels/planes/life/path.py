@@ -8,6 +8,7 @@ import numpy as np
 from lifemap_kernels.compile import inline, part
 from lifemap_kernels.counting.rainflow import Timeline
 from lifemap_kernels.instructions import fused
+from lifemap_kernels.scans import extremes_of
 from lifemap_kernels.stress.principal import Tensor, Vector, contraction, cross, dot, principals
 from lifemap_kernels.stress.superposition import BLOCK, Blocks, superpose
 
@@ -95,13 +96,7 @@ def normal_extremes(
 ) -> tuple[float, float]:
     """The lowest and the highest normal component of the tensor that starts at `row`."""
     resolve(path, row, normal, normal, 1.0, workspace)
-    low = high = workspace[0]
-    for i in range(length(path)):
-        low, high = (
-            workspace[i] if workspace[i] < low else low,
-            workspace[i] if workspace[i] > high else high,
-        )
-    return low, high
+    return extremes_of(workspace[: length(path)])
 
 
 @part

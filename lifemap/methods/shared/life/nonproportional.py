@@ -4,21 +4,13 @@ import numpy as np
 
 from lifemap.analysis.solver import Fields
 from lifemap.data.notice import Notice
+from lifemap.data.tensors import VON_MISES
 from lifemap.methods.shared.life.solver import local_responses
 from lifemap_kernels.damage.cycle import Method
 
 MOST_SKEW = 0.1
 MOST_PLASTIC = 0.1
 """The plastic strain at the peak, over the elastic strain."""
-_VON_MISES = np.array(
-    [
-        [1, 0, 0, 0, 0],
-        [-0.5, 0.75**0.5, 0, 0, 0],
-        [-0.5, -(0.75**0.5), 0, 0, 0],
-        *3**0.5 * np.eye(5)[2:],
-    ]
-)
-"""Turns a tensor into a vector whose length is its von Mises stress."""
 
 
 def yield_fields(
@@ -29,7 +21,7 @@ def yield_fields(
     They are judged at [k, cases] load states far from each other, and at each node's [n, cases]
     loads at its peak.
     """
-    units = tensors @ _VON_MISES
+    units = tensors @ VON_MISES
     states = np.concatenate([spread @ units, at_peak[:, None] @ units], axis=1)
     squares = np.einsum("nsk,nsk->ns", states, states)
     peak = states[np.arange(len(states)), squares.argmax(axis=1)]

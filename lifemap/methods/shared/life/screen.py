@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from lifemap.methods.shared.bounds import COMPONENTS, Bound, Screen, ranks_up_to
+from lifemap.data.tensors import ORTHONORMAL, VON_MISES
+from lifemap.methods.shared.bounds import Bound, Screen, ranks_up_to
 from lifemap.methods.shared.life.solver import LifeSolver
 from lifemap_kernels.planes.life.damage import NORMAL_STRESS
 from lifemap_kernels.screen.bound import Judge, signed_bounds
 from lifemap_kernels.stress.equivalent import Equivalent
 
 _NORMS = {
-    Equivalent.PRINCIPAL: COMPONENTS,
-    Equivalent.VON_MISES: np.sqrt(1.5) * COMPONENTS[:, :5],
-    Equivalent.TRESCA: np.sqrt(2.0) * COMPONENTS[:, :5],
+    Equivalent.PRINCIPAL: ORTHONORMAL,
+    Equivalent.VON_MISES: VON_MISES,
+    Equivalent.TRESCA: np.sqrt(2.0) * ORTHONORMAL[:, :5],
     Equivalent.COMPONENT: np.eye(6)[:, :1],
 }
 """Each turns a tensor into a vector that is at least as long as the equivalent."""

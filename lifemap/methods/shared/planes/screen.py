@@ -6,8 +6,8 @@ import numpy as np
 
 from lifemap.analysis.counting import packed, timeline_of
 from lifemap.analysis.loading import Loading
-from lifemap.data.tensors import matrices
-from lifemap.methods.shared.bounds import COMPONENTS, Bound, Screen
+from lifemap.data.tensors import ORTHONORMAL, matrices
+from lifemap.methods.shared.bounds import Bound, Screen
 from lifemap.methods.shared.life.solver import LifeSolver
 from lifemap.methods.shared.planes.pilots import load_modes
 from lifemap.methods.shared.planes.workspace import path_for
@@ -40,7 +40,7 @@ class PlaneScreen(Screen):
 
     def _signals(self, tensors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The weights that `outline_nodes` takes, and the circles that `plane_bounds` does."""
-        units = self.unit_tensors(tensors) * self.played.peaks[:, None] @ COMPONENTS
+        units = self.unit_tensors(tensors) * self.played.peaks[:, None] @ ORTHONORMAL
         deviators, means = units[..., :5], units[..., 5] / np.sqrt(3)
         swings = self.modes @ deviators
         axes = np.linalg.eigh(swings.swapaxes(1, 2) @ swings)[1][..., ::-1]
@@ -49,7 +49,7 @@ class PlaneScreen(Screen):
         power = np.square(first).sum(axis=1) + 1e-6 * np.square(mean).sum(axis=1)
         slope = (first * mean).sum(axis=1) / power.clip(1e-300)
         rest = means - slope[:, None] * signals[..., 0]
-        tensor = np.einsum("nk,jk->nj", axes[..., 0], COMPONENTS[:, :5]) / [1, 1, 1, 2, 2, 2]
+        tensor = np.einsum("nk,jk->nj", axes[..., 0], ORTHONORMAL[:, :5]) / [1, 1, 1, 2, 2, 2]
         circles = np.c_[np.linalg.eigvalsh(matrices(tensor))[:, ::2], slope]
         return np.concatenate([signals, rest[..., None]], axis=2), np.ascontiguousarray(circles)
 
