@@ -8,6 +8,7 @@ from pytest import approx
 import lifemap
 from lifemap.analysis.loading import Loading, Stretch
 from lifemap.output.pictures.scale import scale_of
+from lifemap.output.vtu import WrittenVtu
 from tests import models
 from tests.checks.parts import found
 from tests.methods.multiaxial_life.helpers import XX, XY, multiaxial, noise, sites, solver_for
@@ -178,3 +179,14 @@ def test_the_checks_still_suspect_a_screened_node(tmp_path):
     assert result.passed
     assert result.screened[-1] == 1
     assert found(result)["rule-sensitive"]["node_id"] == 400
+
+
+def test_an_envelope_keeps_the_mark(tmp_path, cli):
+    result = fading_bar(tmp_path, {"method": "auto"})
+    job = {"model": {"file": "bar.vtu"}, "material": STEEL | {"ultimate": 900}}
+    job |= {"analysis": {"method": "auto"}, "load": models.loads(noise(100, 2, 3))}
+    models.write_job(tmp_path / "job.toml", **job)
+    study = models.write_job(tmp_path / "study.toml", base="job.toml", sweep={"kf": [0.5, 1.0]})
+    assert cli("batch", study)[0] == 0
+    envelope = WrittenVtu(tmp_path / "study-results" / "envelope.vtu")
+    assert np.array_equal(envelope.scalars("screened"), result.screened)
