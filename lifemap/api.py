@@ -1,13 +1,13 @@
 """`lifemap.run` and `lifemap.load`: from a job's files, or from saved results, to a `LifeMap`."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from lifemap.analysis.execute import Outcome, execute, solve_here
+from lifemap.analysis.loading.build import Sources
 from lifemap.analysis.plan import Plan, make_plan
 from lifemap.analysis.plausibility import refuse_absurd
 from lifemap.analysis.solver import Solve
@@ -17,11 +17,10 @@ from lifemap.analysis.threads import Tick, no_tick
 from lifemap.base.digests import Digests
 from lifemap.checks import examine
 from lifemap.data import life_map
-from lifemap.data.history import History
 from lifemap.data.model import Model
-from lifemap.errors import InputError
+from lifemap.errors import located
 from lifemap.job.tables import Job, Source
-from lifemap.readers.loads import read_history
+from lifemap.readers.loads import read_loads
 from lifemap.readers.results.dispatch import read_with_frames
 
 
@@ -80,17 +79,17 @@ def prepare(
     job: Job,
     job_file: Path | None = None,
     model: Model | None = None,
-    histories: Mapping[Path, History] | None = None,
+    histories: Sources | None = None,
     surface: FreeSurface | None = None,
 ) -> Prepared:
     """Read what has not been read yet, and check the job against it."""
     if histories is None:
-        histories = {path: read_history(path) for path in job.history_files}
+        histories = read_loads(job)
     model = model or read_model(job)
-    with blaming(job_file):
+    with located(f"{job_file}: " if job_file else ""):
         plan = make_plan(job, model, histories, surface)
         for region in plan.regions:
-            refuse_absurd(region.solver, region.stresses)
+            refuse_absurd(region.solver, region.stresses, plan.loads)
     files = [*([job_file] if job_file else []), *model.sources, *histories, *job.material_files]
     return Prepared(plan, files)
 
@@ -111,12 +110,3 @@ def named_cases(job: Job) -> tuple[str, ...] | None:
 def read_cases(source: Source, cases: Iterable[str] | None) -> Model:
     files = source.file[0] if len(source.file) == 1 else list(source.file)
     return read_with_frames(files, source.mesh, cases, source.shear_order)
-
-
-@contextmanager
-def blaming(job_file: Path | None) -> Iterator[None]:
-    """Start the message of an InputError with the job file's name."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{job_file}: {error}" if job_file else str(error)) from None

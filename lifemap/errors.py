@@ -1,6 +1,7 @@
 """The errors that lifemap raises, and words for their messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -13,6 +14,15 @@ class InputError(ValueError):
 
 class NoMemory(InputError, MemoryError):
     """An input is too large for this machine. The command line exits with status 3."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Begin the message of an InputError with these words."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None
 
 
 def fault(error: BaseException) -> str:

@@ -16,9 +16,9 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TASKS = {
     "demo": ("", [["lifemap", "demo"]]),
-    "test": ("[cluster,test]", [["pytest"]]),
+    "test": ("[cluster,loggers,test]", [["pytest"]]),
     "check": (
-        "[cluster,test]",
+        "[cluster,loggers,test]",
         [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
     ),
 }

@@ -5,26 +5,33 @@ from typing import NamedTuple
 import numpy as np
 
 from lifemap.analysis.loading import Loading
-from lifemap_kernels.counting.rainflow import Branches, Timeline, allocate, count
+from lifemap_kernels.counting.rainflow import Branches, Timeline
 from lifemap_kernels.damage.miner import Trace, allocate_trace
 from lifemap_kernels.stress.signal import aligned
 from lifemap_kernels.stress.superposition import BLOCK, GROUP, Blocks
 
 
 def timeline_of(loading: Loading, repeating: bool, block: int = 1) -> Timeline:
-    """The events one after another, each starting on a multiple of `block` samples."""
-    samples = np.array([event.samples for event in loading.events], dtype=np.int64)
-    padded = -(-samples // block) * block
-    start = np.cumsum(padded) - padded
-    repeats = np.array([event.repeats for event in loading.events], dtype=float)
-    return Timeline(start, start + samples, repeats, repeating)
+    """The stretches one after another, each starting on a multiple of `block` samples.
+
+    Each cycle of a spectrum is an event of the timeline.
+    """
+    owners = {name: number for number, name in enumerate(loading.event_names)}
+    parts = []
+    for stretch, start in zip(loading.stretches, starts_of(loading, block), strict=True):
+        counts = np.ones(1) if stretch.counts is None else stretch.counts
+        size = stretch.samples // len(counts)
+        starts = start + size * np.arange(len(counts))
+        alike = (np.full(len(counts), v) for v in (stretch.first, owners.get(stretch.name, 0)))
+        parts.append((starts, starts + size, stretch.repeats * counts, *alike))
+    start, stop, repeats, first, owner = map(np.concatenate, zip(*parts, strict=True))
+    return Timeline(start, stop, repeats, first, owner, repeating)
 
 
-def counted(signal: np.ndarray, timeline: Timeline) -> Branches:
-    """The branches of one signal."""
-    branches, scratch = allocate(timeline)
-    size = count(np.ascontiguousarray(signal, dtype=float), timeline, branches, scratch)
-    return Branches(*(array[:size].copy() for array in branches))
+def starts_of(loading: Loading, block: int = 1) -> np.ndarray:
+    """[stretches] the place of each on the timeline."""
+    padded = np.array([-(-stretch.samples // block) * block for stretch in loading.stretches])
+    return np.cumsum(padded) - padded
 
 
 def trace_for(branches: Branches) -> Trace:
@@ -42,7 +49,7 @@ def packed(loading: Loading) -> Packed:
     peaks = loading.peaks
     pieces = [
         (event, slice(start, start + BLOCK))
-        for event in loading.events
+        for event in loading.stretches
         for start in range(0, event.samples, BLOCK)
     ]
     active = [np.flatnonzero(event.factors[:, span].any(axis=1)) for event, span in pieces]
@@ -57,14 +64,16 @@ def packed(loading: Loading) -> Packed:
     single = aligned(double.size, np.float32)
     single[:] = double.ravel()
     shape = (rows[-1], GROUP * BLOCK)
-    blocks = Blocks(rows, cases.reshape(-1, GROUP), single.reshape(shape), double.reshape(shape))
+    sizes = np.array([min(BLOCK, event.samples - span.start) for event, span in pieces])
+    arrays = single.reshape(shape), double.reshape(shape)
+    blocks = Blocks(rows, cases.reshape(-1, GROUP), *arrays, sizes)
     return Packed(blocks, peaks[:, None])
 
 
-def spread_samples(loading: Loading, timeline: Timeline, most: int = 32) -> np.ndarray:
-    """Places on the timeline of a few load states that lie far out and far from each other."""
+def spread_samples(loading: Loading, block: int, most: int = 32) -> np.ndarray:
+    """Places, on a timeline in such blocks, of a few load states far out and far apart."""
     places, states = [], []
-    for event, start in zip(loading.events, timeline.start, strict=True):
+    for event, start in zip(loading.stretches, starts_of(loading, block), strict=True):
         scaled = event.factors / np.maximum(loading.peaks[event.cases, None], 1e-300)
         centred = scaled - scaled.mean(axis=1, keepdims=True)
         farthest = np.argsort(np.einsum("ij,ij->j", centred, centred))[-2000:]
@@ -84,13 +93,14 @@ def spread_samples(loading: Loading, timeline: Timeline, most: int = 32) -> np.n
     return np.concatenate(places)[chosen].astype(np.int64)
 
 
-def loads_at(loading: Loading, timeline: Timeline, samples: np.ndarray) -> np.ndarray:
-    """[samples, cases] the factors at these places on a timeline."""
+def loads_at(loading: Loading, block: int, samples: np.ndarray) -> np.ndarray:
+    """[samples, cases] the factors at these places on a timeline in such blocks."""
     loads = np.zeros((len(samples), loading.cases))
-    events = np.searchsorted(timeline.stop, samples, side="right")
+    starts = starts_of(loading, block)
+    events = np.searchsorted(starts, samples, side="right") - 1
     for index in np.unique(events):
-        event, rows = loading.events[index], np.flatnonzero(events == index)
-        loads[np.ix_(rows, event.cases)] = event.factors[:, samples[rows] - timeline.start[index]].T
+        event, rows = loading.stretches[index], np.flatnonzero(events == index)
+        loads[np.ix_(rows, event.cases)] = event.factors[:, samples[rows] - starts[index]].T
     return loads
 
 
@@ -99,5 +109,4 @@ def extreme_loads(loading: Loading, most: int) -> np.ndarray:
     if loading.proportional is not None:
         weights, signal = loading.proportional
         return np.outer(max(signal.min(), signal.max(), key=abs), weights)
-    timeline = timeline_of(loading, True)
-    return loads_at(loading, timeline, spread_samples(loading, timeline, most))
+    return loads_at(loading, 1, spread_samples(loading, 1, most))

@@ -1,17 +1,16 @@
 """A job checked against its inputs and laid out, before any long work."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from lifemap.analysis.loading import Loading, build_loading
+from lifemap.analysis.loading import Loading
+from lifemap.analysis.loading.build import Applied, Sources, build_loading
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.regions import split_sites
 from lifemap.analysis.solver import Solver, Stresses
 from lifemap.analysis.surface import FreeSurface
-from lifemap.data.history import History
 from lifemap.data.model import Case, Face, Model
 from lifemap.data.notice import Notice
 from lifemap.errors import InputError
@@ -40,6 +39,9 @@ class Plan:
     regions: list[Region]
     warnings: list[Notice]
     surface: FreeSurface
+    loads: list[Applied]
+    edits: list[dict[str, Any]]
+    """What was done to the loads at the job's request."""
 
     @property
     def sites(self) -> int:
@@ -47,15 +49,16 @@ class Plan:
 
 
 def make_plan(
-    job: Job, model: Model, histories: Mapping[Path, History], surface: FreeSurface | None = None
+    job: Job, model: Model, histories: Sources, surface: FreeSurface | None = None
 ) -> Plan:
     """Check the job and lay it out. Jobs on one model can share its `surface`."""
     surface = surface or FreeSurface(model.mesh)
-    loading, cases = build_loading(job, model, histories)
+    built = build_loading(job, model, histories)
+    loading, cases = built.loading, built.cases
     checked = (model.run.inelastic, model.run.local_axes)  # these get codes of their own
     warnings = [Notice("result-file", text) for text in model.warnings if text not in checked]
     warnings += [Notice("history-file", text) for h in histories.values() for text in h.warnings]
-    warnings += loading.warnings
+    warnings += built.warnings
     rest, masks = split_sites(model, job.group, warnings)
     wanted = _wanted(job, model, surface)
     regions = []
@@ -86,7 +89,7 @@ def make_plan(
         raise InputError(
             f"No node of {model.name} is left to analyse: the groups exclude them all."
         )
-    return Plan(job, model, loading, cases, regions, warnings, surface)
+    return Plan(job, model, loading, cases, regions, warnings, surface, built.applied, built.edits)
 
 
 def _wanted(job: Job, model: Model, surface: FreeSurface) -> np.ndarray:

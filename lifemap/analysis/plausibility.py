@@ -1,7 +1,10 @@
 """Catching stresses that cannot be meant for the material."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from lifemap.analysis.loading.build import Applied
 from lifemap.analysis.solver import Solver, Stresses
 from lifemap.data.notice import Notice
 from lifemap.errors import InputError
@@ -10,16 +13,17 @@ _ADVICE = "The unit (`stress_unit`) or `reference` is probably wrong."
 _SHEAR_TWICE = np.array([1, 1, 1, 2, 2, 2])
 
 
-def refuse_absurd(solver: Solver, stresses: Stresses) -> None:
+def refuse_absurd(solver: Solver, stresses: Stresses, loads: Sequence[Applied]) -> None:
     """Raise if most of the model is far beyond the material's strength. A singularity is not."""
     sample = stresses.subset(slice(None, None, max(1, len(stresses) // 1000)))
     with np.errstate(over="ignore"):
         sizes = np.sqrt(np.square(sample.tensors()) @ _SHEAR_TWICE) * solver.loading.peaks
     loaded = sizes.max(axis=1)[sizes.any(axis=1)]
     if len(loaded) and (typical := np.median(loaded)) > 50 * solver.strength:
+        odd = [f"{n.message} {n.alone}" for load in loads if (n := load.track.outliers)]
         raise InputError(
             f"Half of the nodes see {typical:.3g} MPa or more, and the strength of "
-            f"{solver.material.title} is {solver.strength:.4g} MPa. {_ADVICE}"
+            f"{solver.material.title} is {solver.strength:.4g} MPa. {(*odd, _ADVICE)[0]}"
         )
 
 

@@ -70,8 +70,9 @@ def summarise(plan: Plan, outcome: Outcome, inputs: list[dict[str, str]]) -> dic
         ],
         "loading": {
             "cases": [case.name for case in plan.cases],
-            "samples": plan.loading.samples,
+            "samples": sum(event.samples for event in plan.loading.events),
             "proportional": plan.loading.proportional is not None,
+            "edits": plan.edits,
         },
         "legend": {
             "status": {int(s): s.words for s in Status},

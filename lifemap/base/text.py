@@ -30,6 +30,17 @@ _SAMPLE_BYTES = 4096
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _CTRL_Z = b"\x1a"
 _AS_WINDOWS = "lifemap.windows-1252"
+_HIGH_RUN = re.compile(rb"[\x80-\xff]{3}|(?:[\x81-\x9f\xe0-\xfc][\x40-\xfc]){2}")
+_RUSSIAN = "время сила нагрузка момент усилие напряжение деформация амплитуда"
+_CODE_PAGES = {
+    "Windows-1251": _RUSSIAN,
+    "KOI8-R": _RUSSIAN,
+    "CP866": _RUSSIAN,
+    "GBK": "时间 载荷 荷载 应力 应变 扭矩 力矩 位移",
+    "CP932": "時間 時刻 荷重 応力 ひずみ トルク 変位",
+    "CP949": "시간 하중 응력 변형 토크 변위",
+    "Big5": "時間 負載 荷重 應力 應變 扭矩 位移",
+}
 
 
 @contextmanager
@@ -53,8 +64,8 @@ def open_binary(path: StrPath) -> Iterator[BinaryIO]:
 def read_text(path: StrPath, warnings: list[str] | None = None) -> str:
     """The text of a file, with no byte-order mark and with every line ending as `\\n`.
 
-    UTF-8, UTF-16 and UTF-32 are recognised with or without a mark. Anything else is read as
-    Windows-1252, which is noted in `warnings`. A binary file raises InputError.
+    UTF-8, UTF-16 and UTF-32 are recognised with or without a mark. Anything else is read in a
+    code page, which is noted in `warnings`. A binary file raises InputError.
     """
     return read_utf8(path, warnings).decode()
 
@@ -120,13 +131,26 @@ def _from_narrow(data: bytes, path: StrPath, warnings: list[str] | None) -> byte
     try:
         data.decode()
     except UnicodeDecodeError as error:
+        sample = data[max(error.start - 2, 0) : error.start + _SAMPLE_BYTES]
+        page = _code_page(data[: error.start + _SAMPLE_BYTES])
         if warnings is not None:
+            foreign = ", but may be in a Cyrillic or East Asian code page"
             warnings.append(
                 f"{path}, line {_line_at(data, error.start)}: the text is not UTF-8 and was read "
-                "as Windows-1252. If names look wrong, save the file as UTF-8."
+                f"as {page or 'Windows-1252' + foreign * bool(_HIGH_RUN.search(sample))}. "
+                "If names look wrong, save the file as UTF-8."
             )
-        return data.decode(errors=_AS_WINDOWS).encode()
+        return (data.decode(page, "replace") if page else data.decode(errors=_AS_WINDOWS)).encode()
     return data
+
+
+def _code_page(start: bytes) -> str | None:
+    """The code page in which the text spells a usual word for time or load."""
+    for page, usual in _CODE_PAGES.items():
+        text = start.decode(page, "replace").casefold()
+        if "\ufffd" not in text[:-1] and any(word in text for word in usual.split()):
+            return page
+    return None
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:

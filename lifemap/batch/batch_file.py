@@ -6,13 +6,12 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from lifemap.api import blaming
 from lifemap.base.schema import OneOrMore, Table, choice, read_toml
 from lifemap.batch.entry import Entry
 from lifemap.batch.names import check_names
 from lifemap.batch.paths import beside, matches
 from lifemap.batch.sweep import axis_of_key, axis_of_table, combined, limit_jobs, swept_keys
-from lifemap.errors import InputError
+from lifemap.errors import InputError, located
 from lifemap.version import FORMAT_VERSION
 
 
@@ -58,7 +57,7 @@ def read_batch(batch: Mapping[str, Any] | str | Path, output: Path) -> Batch:
     keys = BatchFile.checked(read_toml(file) if file else batch, file or "the batch")
     files = [file] if file else []
     warnings: list[str] = []
-    with blaming(file):
+    with located(f"{file}: "):
         if keys.jobs:
             entries = _listed(keys.jobs, folder, output, file)
         else:

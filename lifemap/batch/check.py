@@ -1,10 +1,11 @@
 """Checking every job before any is run."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from lifemap.analysis.loading.build import Sources
 from lifemap.analysis.surface import FreeSurface
 from lifemap.base.digests import Digests
 from lifemap.batch.models import Reading, Shared, by_model, mesh_digest, readings
@@ -12,11 +13,12 @@ from lifemap.batch.shelf import Shelf
 from lifemap.batch.stamp import fingerprint, reuse
 from lifemap.batch.task import State, Task
 from lifemap.cluster.tasks import ClusterError
-from lifemap.data.history import History
+from lifemap.data.history import History, Key
+from lifemap.data.spectrum import Spectrum
 from lifemap.errors import InputError
 from lifemap.output.results import FILES
 from lifemap.output.staging import DiskFull, check_writable, refuse_overwrite
-from lifemap.readers.loads import read_history
+from lifemap.readers.loads import read_load
 
 Tell = Callable[[Task], None]
 """Called with each job as it ends: done, unchanged or failed."""
@@ -45,7 +47,7 @@ class Checker:
     """Of all jobs."""
     _groups: list[list[Task]] = field(default_factory=list)
     _at_hand: dict[int, Shared] = field(default_factory=dict)
-    _unreadable: dict[Path, str] = field(default_factory=dict)
+    _unreadable: dict[Hashable, str] = field(default_factory=dict)
 
     def check(self, tasks: Sequence[Task]) -> None:
         """Afterwards each task has failed, is unchanged, or is known to be able to run."""
@@ -66,13 +68,13 @@ class Checker:
             if tasks := [task for task in group if task.state is State.WAITING]:
                 yield (self._at_hand or self.shelf)[number], tasks
 
-    def histories(self, task: Task) -> dict[Path, History]:
-        return {path: self._history(path) for path in task.job.history_files}
+    def histories(self, task: Task) -> Sources:
+        return {path: self._history(path, keys) for path, keys in task.job.load_files.items()}
 
     def _identify(self, task: Task) -> None:
         self.inputs.add(task.entry.file)
         job = task.job = task.entry.job()
-        self.inputs.update(job.model.file, job.history_files, job.material_files)
+        self.inputs.update(job.model.file, job.load_files, job.material_files)
         task.fingerprint = fingerprint(task, self.digests)
         if reuse(task, self.digests):
             self.inputs.update(task.sources)
@@ -106,18 +108,19 @@ class Checker:
                 refuse_overwrite([task.folder / name for name in FILES], suspects)
             self._tell_if_ended(task)
 
-    def _history(self, path: Path) -> History:
-        if path in self.shelf:
-            return self.shelf[path]
-        if path not in self._unreadable:
+    def _history(self, path: Path, keys: tuple[Key, ...]) -> History | Spectrum:
+        """Jobs that use the same channels of a file share one reading of it."""
+        if (name := (path, frozenset(keys))) in self.shelf:
+            return self.shelf[name]
+        if name not in self._unreadable:
             try:
-                history = read_history(path)
+                history = read_load(path, keys)
             except InputError as error:
-                self._unreadable[path] = str(error)
+                self._unreadable[name] = str(error)
             else:
-                self.shelf[path] = history
+                self.shelf[name] = history
                 return history
-        raise InputError(self._unreadable[path])
+        raise InputError(self._unreadable[name])
 
     def _shelve(self) -> None:
         while self._at_hand:

@@ -8,7 +8,8 @@ from typing import Any, get_args, get_origin
 from lifemap.base.schema import Table
 from lifemap.errors import InputError, listing, suggestion
 from lifemap.job.analysis import Analysis
-from lifemap.job.tables import Job, Load, Source
+from lifemap.job.loads import Load
+from lifemap.job.tables import Job, Source
 from lifemap.materials.material import Material
 
 EVERY = "*"
@@ -19,7 +20,7 @@ _SHORT: dict[str, type[Table]] = {
     "material": Material,
 }
 """The tables whose keys can be given without the table's name."""
-_FILES = ("file", "mesh", "history")
+_FILES = ("file", "mesh", "history", "spectrum")
 _STEP = re.compile(r"\[([^\]]*)\]|([^.\[]+)")
 
 

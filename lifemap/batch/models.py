@@ -1,17 +1,17 @@
 """Reading each model once for all the jobs that use it."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from lifemap.analysis.loading.build import Sources
 from lifemap.analysis.surface import FreeSurface
 from lifemap.api import Prepared, named_cases, prepare, read_cases
 from lifemap.batch.task import Task
-from lifemap.data.history import History
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Model
 from lifemap.job.tables import Job
@@ -24,7 +24,7 @@ class Shared:
     model: Model
     surface: FreeSurface
 
-    def prepare(self, job: Job, file: Path, histories: Mapping[Path, History]) -> Prepared:
+    def prepare(self, job: Job, file: Path, histories: Sources) -> Prepared:
         """The job, on the model as it would have read it alone."""
         model = self.model
         if (names := named_cases(job)) is not None:

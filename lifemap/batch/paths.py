@@ -1,15 +1,14 @@
 """Paths and globs in a batch file."""
 
-import glob
 import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from lifemap.base import globs
 from lifemap.batch.keys import names_file
 from lifemap.batch.names import BATCH_FILES
-from lifemap.errors import InputError
 from lifemap.output.results import FILES
 from lifemap.output.staging import OUTDATED
 
@@ -27,23 +26,13 @@ def matches(folder: Path, pattern: str, output: Path) -> list[Path]:
     plain = beside(folder, pattern)
     if not re.search(r"[*?\[]", pattern) or os.path.exists(plain):  # noqa: PTH110
         return [plain]
-    spelt = os.path.expanduser(pattern.replace("\\", "/"))  # noqa: PTH111
-    names = glob.glob(spelt, root_dir=folder, recursive=True)  # noqa: PTH207 (may be absolute)
-    found = [folder / name for name in sorted(names, key=_natural)]
-    found = [path for path in found if path.is_file() and not _is_result(path, output)]
-    if not found:
-        raise InputError(f"'{pattern}' matches no file in {folder.absolute()}. Check the pattern.")
-    return found
+    return globs.matches(folder, pattern, lambda p: p.is_file() and not _is_result(p, output))
 
 
 def _is_result(path: Path, output: Path) -> bool:
     name = path.name.removeprefix(OUTDATED)
     ours = name in FILES or BATCH_FILES.fullmatch(name)
     return bool(ours) and path.resolve().is_relative_to(output.resolve())
-
-
-def _natural(name: str) -> list[Any]:
-    return [int(p) if i % 2 else p for i, p in enumerate(re.split("([0-9]+)", name))]
 
 
 def anchored(field: str, value: Any, folder: Path) -> Any:

@@ -19,7 +19,7 @@ _DECKS = (".inp", ".bdf", ".dat", ".nas", ".fem", ".blk", ".bulk")
 def fingerprint(task: Task, digests: Digests) -> str:
     """A digest of the program, the settings, and the names and contents of the files named."""
     job = task.job
-    named = [*job.model.file, *filter(None, [job.model.mesh]), *job.history_files]
+    named = [*job.model.file, *filter(None, [job.model.mesh]), *job.load_files]
     files = {str(path): [path.name, digests[path]] for path in named}
     files |= {str(path): [path.name] for path in job.material_files}  # their keys are settings
 

@@ -1,7 +1,6 @@
 """Running the checked jobs, several at a time, here or on a cluster."""
 
 import threading
-from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numba
 
 from lifemap.analysis.execute import execute, solve_here
+from lifemap.analysis.loading.build import Sources
 from lifemap.analysis.solver import Fields, Solve
 from lifemap.analysis.threads import Tick, no_tick
 from lifemap.batch.check import Checker, Tell, recording
@@ -17,7 +17,6 @@ from lifemap.batch.models import Shared
 from lifemap.batch.stamp import write_stamp
 from lifemap.batch.task import State, Task
 from lifemap.cluster.spread import solver_on
-from lifemap.data.history import History
 from lifemap.data.life_map import LifeMap
 from lifemap.data.notice import Notice
 from lifemap.job.tables import Job
@@ -125,7 +124,7 @@ def analyse(
     shared: Shared,
     job: Job,
     file: Path,
-    histories: Mapping[Path, History],
+    histories: Sources,
     inputs: list[dict[str, str]],
     warnings: list[str],
     solve: Solve = solve_here,

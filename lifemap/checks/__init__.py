@@ -1,4 +1,4 @@
-"""Whether the stresses deserve the result: checks of the FE run, the mesh and the method.
+"""Whether the stresses deserve the result: checks of the loads, FE run, mesh and method.
 
 A check is a file with its code, its message and its remedy. Its function `check` looks at a
 `Subject` and yields notices. What a solver knows of its own results is in `Solver.review`.
@@ -6,6 +6,7 @@ A check is a file with its code, its message and its remedy. Its function `check
 
 from lifemap.analysis.execute import Outcome
 from lifemap.analysis.plan import Plan
+from lifemap.checks.loads import coarse_sampling, spike, units
 from lifemap.checks.mesh import coarse_mesh, cut_plane, singularity
 from lifemap.checks.method import (
     gross_yield,
@@ -19,6 +20,7 @@ from lifemap.checks.subject import Subject
 from lifemap.data.notice import Notice
 
 CHECKS = (
+    *(spike, units, coarse_sampling),
     *(not_elastic, skipped_frames, local_axes, contact, material_boundary),
     *(singularity, coarse_mesh, cut_plane),
     *(shear_dominated, non_proportional, material_data),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifemap.analysis.execute import Outcome
+from lifemap.analysis.loading import Stretch
 from lifemap.analysis.measure import Measure
 from lifemap.analysis.methods import make_solver
 from lifemap.analysis.neighbours import Neighbours
@@ -68,14 +69,17 @@ class Subject:
         nodes: np.ndarray,
         factors: np.ndarray | float = 1.0,
         keys: dict[str, Any] | None = None,
+        events: list[Stretch] | None = None,
     ) -> Trial:
-        """With the nodes' stresses multiplied, or with other `[analysis]` keys."""
+        """With the nodes' stresses multiplied, with other `[analysis]` keys, or other events."""
         found = Trial(*np.full((2, len(nodes)), np.nan))
         factors, regions = np.broadcast_to(factors, len(nodes)), self.outcome.region[nodes]
         for index in np.unique(regions).tolist():
             region, rows = self.plan.regions[index], np.flatnonzero(regions == index)
             if (solver := self._solver(index, keys) if keys else region.solver) is None:
                 continue
+            if events:
+                solver = make_solver(solver.analysis, solver.material, solver.loading.of(events))
             sites = self.outcome.site[nodes[rows]]
             own = region.stresses.subset(np.searchsorted(region.stresses.sites, sites))
             tensors = own.tensors() * factors[rows, None, None]
@@ -84,6 +88,11 @@ class Subject:
             found.rank[rows] = rank_of(fields, self.result)
             found.value[rows] = self.measure.values(written(fields, self.result, self.analysis))
         return found
+
+    def under(self, events: list[Stretch]) -> tuple[float, float]:
+        """The rank and the value of the worst spot under other events."""
+        rank, value = self.trial(np.array([self.worst]), events=events)
+        return float(rank[0]), float(value[0])
 
     def _solver(self, index: int, keys: dict[str, Any]) -> Solver | None:
         if (name := (index, repr(keys))) not in self._solvers:

@@ -13,6 +13,7 @@ from lifemap.cli.convert import convert
 from lifemap.cli.demo import demo
 from lifemap.cli.explain import explain
 from lifemap.cli.info import info
+from lifemap.cli.loads import loads
 from lifemap.cli.materials import materials
 from lifemap.cli.pipes import surviving_closed_pipes
 from lifemap.cli.point import point
@@ -31,6 +32,7 @@ app.command()(view)
 app.command()(batch)
 app.command()(explain)
 app.command()(point)
+app.command()(loads)
 app.command()(info)
 app.command()(convert)
 app.command()(materials)

@@ -8,10 +8,12 @@ import numpy as np
 
 from lifemap.data.cells import SHAPES
 from lifemap.data.frames import goes_further
-from lifemap.data.history import History
+from lifemap.data.history import Channel, History, meant
 from lifemap.data.model import Case, Model
+from lifemap.data.spectrum import Spectrum
 from lifemap.data.tensors import von_mises
 from lifemap.errors import listing
+from lifemap.signals.units import has_unit
 
 Facts = dict[str, Any]
 
@@ -49,30 +51,50 @@ def model_facts(model: Model, mesh_file: Path | None) -> Facts:
     }
 
 
-def history_facts(history: History) -> Facts:
-    """A history's channels and their extremes."""
-    channels = history.channels
-    first = channels[0]
-    is_named = first.name and [channel.name for channel in channels].count(first.name) == 1
-    return {
-        "file": str(history.source),
-        "channels": [
-            {
-                "name": channel.name,
-                "unit": channel.unit,
-                "samples": len(channel.values),
-                "min": float(channel.values.min()),
-                "max": float(channel.values.max()),
-            }
-            for channel in channels
-        ],
+def history_facts(source: History | Spectrum) -> Facts:
+    """A history's channels and their extremes, or a spectrum's."""
+    facts: Facts = {"file": str(source.source)}
+    warnings = list(source.warnings)
+    if isinstance(source, Spectrum):
+        channels = [first := Channel("spectrum", source.ends, source.unit)]
+        facts |= {"cycles": float(source.counts.sum())}
+        keys = f"spectrum = {_path(source.source)}\n"
+    else:
+        channels = source.channels
+        whole = [channel for channel in channels if np.isfinite(channel.values).all()]
+        first = (whole or channels)[0]
+        source.refuse_gaps(first, 'Fill the gap, or set gaps = "bridge" in a job.')
+        warnings += [source.gaps_in(channel) for channel in channels if channel not in whole]
+        name = next(
+            (key for key in (first.name, first.path) if meant(channels, key) == [first]), ""
+        )
+        keys = f"history = {_path(source.source)}\n"
+        keys += f"channel = {toml_string(name) if name else first.column}\n"
+    reference = _REFERENCE
+    if has_unit(first.unit) and first.unit[0].isalpha():
+        reference = reference.replace("1.0", toml_string(f"1 {first.unit}"))
+    return facts | {
+        "channels": [_channel_facts(channel) for channel in channels],
         "columns": [channel.column for channel in channels],
-        "interval": history.interval,
-        "warnings": history.warnings,
+        "interval": source.interval if isinstance(source, History) else None,
+        "warnings": warnings,
         "job": f'[model]\nfile = "results.vtu"  # your result file\n\n{_SETTINGS}\n'
-        f"[[load]]\n{_REFERENCE}history = {_path(history.source)}\n"
-        f"channel = {toml_string(first.name) if is_named else first.column}\n",
+        f"[[load]]\n{reference}{keys}",
     }
+
+
+def _channel_facts(channel: Channel) -> Facts:
+    values = channel.values[np.isfinite(channel.values)]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (None, None)
+    facts = {"name": channel.name, "unit": channel.unit, "samples": len(channel.values)}
+    timing = channel.timing
+    clock = {"interval": timing.interval, "start": timing.start} if timing else {}
+    return (
+        facts
+        | {"min": low, "max": high}
+        | clock
+        | ({"group": channel.group} if channel.group else {})
+    )
 
 
 def model_lines(facts: Facts) -> list[str]:
@@ -100,13 +122,27 @@ def model_lines(facts: Facts) -> list[str]:
 
 def history_lines(facts: Facts) -> list[str]:
     """`history_facts` for people."""
-    rows = [
-        (str(column), c["name"], c["unit"], f"{c['samples']:,}", f"{c['min']:g}", f"{c['max']:g}")
-        for column, c in zip(facts["columns"], facts["channels"], strict=True)
-    ]
+    channels = facts["channels"]
+    if "cycles" in facts:
+        own, cycles = channels[0], f"{facts['cycles']:,.10g} cycles"
+        loads = f"{own['min']:g} to {own['max']:g} {own['unit']}".rstrip()
+        return [f"{facts['file']}: a spectrum of {cycles} in {own['samples']:,} rows, from {loads}"]
+    columns = {
+        "column": [str(column) for column in facts["columns"]],
+        "channel": [c["name"] for c in channels],
+        "unit": [c["unit"] for c in channels],
+        "samples": [f"{c['samples']:,}" for c in channels],
+        **{k: ["" if c[k] is None else f"{c[k]:g}" for c in channels] for k in ("min", "max")},
+    }
+    differing = {
+        "group": [c.get("group", "") for c in channels],
+        "rate [Hz]": [f"{1 / c['interval']:.6g}" if "interval" in c else "" for c in channels],
+        "start [s]": [f"{c['start']:.10g}" if "start" in c else "" for c in channels],
+    }
+    columns |= {title: cells for title, cells in differing.items() if len(set(cells)) > 1}
     sampling = f", a sample every {facts['interval']:.6g} s" if facts["interval"] else ""
-    header = ("column", "channel", "unit", "samples", "min", "max")
-    return [f"{facts['file']}: a load history{sampling}", "", *_table(header, rows, len(rows))]
+    rows = list(zip(*columns.values(), strict=True))
+    return [f"{facts['file']}: a load history{sampling}", "", *_table([*columns], rows, len(rows))]
 
 
 def toml_string(text: str) -> str:

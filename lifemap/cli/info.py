@@ -17,7 +17,7 @@ Cases = Annotated[
 
 
 def info(
-    file: Annotated[Path, typer.Argument(help="A result file or a load history.")],
+    file: Annotated[Path, typer.Argument(help="A result file, a load history or a spectrum.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     mesh: MeshFile = None,
     case: Cases = None,
@@ -25,11 +25,11 @@ def info(
     """Show what a result or history file holds, and a job file to start from."""
     from lifemap.cli import contents
     from lifemap.readers import read
-    from lifemap.readers.loads import read_history
+    from lifemap.readers.loads import read_either
     from lifemap.readers.results.formats import holds_history
 
     if mesh is None and not case and holds_history(file):
-        facts = contents.history_facts(read_history(file))
+        facts = contents.history_facts(read_either(file))
         lines = contents.history_lines(facts)
     else:
         facts = contents.model_facts(read(file, mesh=mesh, cases=case), mesh)

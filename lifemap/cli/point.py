@@ -63,7 +63,7 @@ def point(
     constants = Material.checked(material, "--material")
     folder = output or history.parent / f"{history.stem}-point"
     inputs = [history, *([constants.file] if constants.file else [])]
-    measured = read_history(history)
+    measured = read_history(history, [channel])
     check_writable(folder, [], inputs)
     how = Measurement(channel, strain, unit, scale, gate, spike)
     story = explain_point(measured, how, constants, analysis)

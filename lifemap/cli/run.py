@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from lifemap.job.tables import Job
 
 _ONE_LINE = "With a result file in place of a job"
+_REFERENCE = 'The load of the FE run: 1000, or "1 kN" to convert. Default: 1.'
 _CLUSTER = "On a cluster (the extra `cluster`)"
 
 Output = Annotated[
@@ -44,7 +45,7 @@ def run(
     output: Output = None,
     history: Annotated[Path | None, _option("The load history.")] = None,
     material: Annotated[str | None, _option("A built-in name, or a material file.")] = None,
-    reference: Annotated[float | None, _option("The load of the FE run. Default: 1.")] = None,
+    reference: Annotated[str | None, _option(_REFERENCE)] = None,
     case: Annotated[str | None, _option("The stress case, if there are several.")] = None,
     channel: Annotated[str | None, _option("The history's channel, by name or column.")] = None,
     mesh: Annotated[Path | None, _option("The geometry, if the results hold none.")] = None,
@@ -59,7 +60,7 @@ def run(
 
     check_choice(workers, scheduler)
     model = _given(mesh=mesh, stress_unit=stress_unit)
-    load = _given(history=history, reference=reference, case=case, channel=channel)
+    load = _given(history=history, reference=_number(reference), case=case, channel=channel)
     folder = output or default_folder(file)
     if file.suffix.lower() == ".toml":
         if given := [*load, *model, *_given(material=material, method=method)]:
@@ -80,6 +81,13 @@ def run(
 def default_folder(file: Path) -> Path:
     """Where results go without -o: a folder beside the job or result file."""
     return file.parent / f"{file.stem}-results"
+
+
+def _number(text: str | None) -> float | str | None:
+    try:
+        return text and float(text)
+    except ValueError:
+        return text
 
 
 def _given(**options: object) -> dict[str, object]:

@@ -116,8 +116,9 @@ def _design_changes(spot: Spot, event: int | None, case: int) -> Iterator[tuple[
     if analysis.finish not in (None, "polished"):
         yield "a polished finish", spot.changed(finish="polished")
     if event is not None:
-        others = [each for each in loading.events if each is not loading.events[event]]
-        yield f"'{loading.events[event].name}' left out", spot.changed(events=others)
+        name = loading.event_names[event]
+        others = [each for each in loading.events if each.name != name]
+        yield f"'{name}' left out", spot.changed(events=others)
 
 
 def _steels(spot: Spot) -> Iterator[tuple[str, float | None]]:

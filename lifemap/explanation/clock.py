@@ -1,4 +1,4 @@
-"""The time axis of a loading: its events one after another, each played once."""
+"""The time axis of a loading: its stretches one after another."""
 
 from typing import NamedTuple
 
@@ -16,17 +16,21 @@ class Clock(NamedTuple):
     """[events] the first sample of each event."""
     names: list[str]
     """Empty unless this is a duty cycle."""
+    plain: bool
+    """False where rare events or spectra have some loads played twice."""
 
     @classmethod
     def of(cls, loading: Loading) -> "Clock":
-        sizes = np.array([event.samples for event in loading.events])
-        intervals = np.array([event.interval or 0.0 for event in loading.events])
+        sizes = np.array([event.samples for event in loading.stretches])
+        intervals = np.array([event.interval or 0.0 for event in loading.stretches])
         starts, time = np.cumsum(sizes) - sizes, np.arange(1, sizes.sum() + 1)
         if in_seconds := bool(intervals.all()):
             begins = np.cumsum(sizes * intervals) - sizes * intervals
             spans = zip(begins, intervals, sizes, strict=True)
             time = np.concatenate([t + step * np.arange(n) for t, step, n in spans]).round(9)
-        return cls(time, in_seconds, starts, loading.event_names)
+        names = [f"{s.name}, {s.part}" if s.part else s.name for s in loading.stretches if s.name]
+        plain = all(stretch.first == 1 for stretch in loading.stretches)
+        return cls(time, in_seconds, starts, names, plain)
 
     @property
     def key(self) -> str:
@@ -35,7 +39,8 @@ class Clock(NamedTuple):
     @property
     def axis(self) -> Axis:
         label = "Time [s]" if self.in_seconds else "Sample"
-        return Axis(label + ", with each event shown once" * bool(self.names))
+        shown = ", with each event shown once" * bool(self.names)
+        return Axis(label + (shown if self.plain else ", in the order of counting"))
 
     @property
     def spans(self) -> list[Layer]:

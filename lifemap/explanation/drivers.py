@@ -20,19 +20,22 @@ def _ranked(names: list[str], values: np.ndarray, texts: list[str], order: np.nd
 
 def damage_by_event(spot: Spot, cycles: Cycles) -> tuple[Chart, int]:
     """The chart and the worst event. A cycle that spans two events counts half for each."""
-    clock, events = spot.clock, spot.solver.loading.events
-    of_ends = clock.events(cycles.ends)
-    damage = np.bincount(of_ends.ravel(), np.repeat(cycles.damage / 2, 2), len(events))
-    share, repeats = damage / damage.sum(), np.array([event.repeats for event in events])
+    loading, named = spot.solver.loading, spot.solver.loading.event_names
+    of_ends = np.array([named.index(s.name) for s in loading.stretches])[
+        spot.clock.events(cycles.ends)
+    ]
+    damage = np.bincount(of_ends.ravel(), np.repeat(cycles.damage / 2, 2), len(named))
+    owners, each = zip(*((named.index(e.name), e.repeats) for e in loading.events), strict=True)
+    share, repeats = damage / damage.sum(), np.bincount(owners, each)
     order = np.argsort(-share, kind="stable")
     worst = int(order[0])
-    finding = f"Event '{clock.names[worst]}' does {percent(share[worst])} of the damage"
-    if clock.in_seconds:
-        seconds = repeats * [event.samples * (event.interval or 0) for event in events]
-        finding += f" in {percent(seconds[worst] / seconds.sum())} of the time"
+    finding = f"Event '{named[worst]}' does {percent(share[worst])} of the damage"
+    if spot.clock.in_seconds:
+        lengths = [e.repeats * e.samples * (e.interval or 0) for e in loading.events]
+        finding += f" in {percent(np.bincount(owners, lengths)[worst] / sum(lengths))} of the time"
     if (across := cycles.share[of_ends[:, 0] != of_ends[:, 1]].sum()) > 0.1:
         finding += f"; cycles that span two events do {percent(across)}"
-    names = [f"{name} (×{number(n)})" for name, n in zip(clock.names, repeats, strict=True)]
+    names = [f"{name} (×{number(n)})" for name, n in zip(named, repeats, strict=True)]
     chart = Chart(
         "events",
         "Damage by event",
@@ -40,7 +43,7 @@ def damage_by_event(spot: Spot, cycles: Cycles) -> tuple[Chart, int]:
         Axis("Share of the damage [%]"),
         Axis(),
         [_ranked(names, 100 * share, list(map(percent, share)), order)],
-        {"event": clock.names, "repeats": repeats, "damage": damage, "share": share},
+        {"event": named, "repeats": repeats, "damage": damage, "share": share},
         finding + ".",
     )
     return chart, worst
@@ -48,8 +51,10 @@ def damage_by_event(spot: Spot, cycles: Cycles) -> tuple[Chart, int]:
 
 def result_by_event(spot: Spot) -> tuple[Chart, int]:
     """For a method that sums no damage: the result under each event alone, and the worst event."""
-    measure, names = spot.measure, spot.clock.names
-    values = np.array([spot.changed(events=[e]) for e in spot.solver.loading.events], dtype=float)
+    measure, loading = spot.measure, spot.solver.loading
+    names = loading.event_names
+    alone = ([event for event in loading.events if event.name == name] for name in names)
+    values = np.array([spot.changed(events=events) for events in alone], dtype=float)
     order = np.argsort(measure.merit(values), kind="stable")
     worst = int(order[0])
     bars = _ranked(names, measure.drawable(values), list(map(measure.short, values)), order)

@@ -91,35 +91,33 @@ def _burst(spot: Spot, cumulative: np.ndarray) -> str:
     )
 
 
+def rainflow_matrix(
+    ranges: np.ndarray, means: np.ndarray, weights: np.ndarray, name: str
+) -> tuple[Cells, dict[str, np.ndarray]]:
+    """The weights of the cycles by range and mean: as a layer, and with a row for each cell."""
+    middle = (means.min() + means.max()) / 2
+    reach = max(1.001 * np.ptp(means), ranges.max() / 2) / 2
+    x = np.linspace(0, 1.001 * ranges.max(), _BINS + 1)
+    y = np.linspace(middle - reach, middle + reach, _BINS + 2)
+    values = np.histogram2d(ranges, means, (x, y), weights=weights)[0]
+    i, j = np.nonzero(values)
+    edges = {"range_from": x[i], "range_to": x[i + 1], "mean_from": y[j], "mean_to": y[j + 1]}
+    return Cells(x, y, values, name.capitalize()), edges | {name: values[i, j]}
+
+
 def histograms(cycles: Cycles) -> list[Chart]:
     """The cycles, and their damage if there is any, by range and mean."""
-    widest = cycles.range.max()
-    middle = (cycles.mean.min() + cycles.mean.max()) / 2
-    reach = max(1.001 * np.ptp(cycles.mean), widest / 2) / 2
-    ranges = np.linspace(0, 1.001 * widest, _BINS + 1)
-    means = np.linspace(middle - reach, middle + reach, _BINS + 2)
-    count, damage = (
-        np.histogram2d(cycles.range, cycles.mean, (ranges, means), weights=weights)[0]
-        for weights in (cycles.count, cycles.damage)
-    )
     x, y = (Axis(f"{cycles.quantity} {word} [{cycles.unit}]") for word in ("range", "mean"))
-
-    def table(name: str, values: np.ndarray) -> dict[str, np.ndarray]:
-        i, j = np.nonzero(values)
-        edges = {"range_from": ranges[i], "range_to": ranges[i + 1]}
-        return edges | {"mean_from": means[j], "mean_to": means[j + 1], name: values[i, j]}
-
     caption = "The rainflow count of one repeat. The bins are for the picture alone."
-    cells = Cells(ranges, means, count, "Cycles")
-    title = "Cycles by range and mean"
-    charts = [Chart("cycle-histogram", title, caption, x, y, [cells], table("cycles", count))]
-    if damage.any():
+    cells, table = rainflow_matrix(cycles.range, cycles.mean, cycles.count, "cycles")
+    charts = [Chart("cycle-histogram", "Cycles by range and mean", caption, x, y, [cells], table)]
+    if cycles.damage.any():
         caption = "Where in the rainflow count the damage lies. The bins are for the picture alone."
-        cells = Cells(ranges, means, 100 * damage / damage.sum(), "Damage [%]", Role.WORST)
-        title, columns = "Damage by range and mean", table("damage", damage)
-        charts.append(
-            Chart("damage-histogram", title, caption, x, y, [cells], columns, _few(cycles))
-        )
+        cells, table = rainflow_matrix(cycles.range, cycles.mean, cycles.damage, "damage")
+        shares = 100 * cells.values / cells.values.sum()
+        cells = cells._replace(values=shares, label="Damage [%]", role=Role.WORST)
+        title = "Damage by range and mean"
+        charts.append(Chart("damage-histogram", title, caption, x, y, [cells], table, _few(cycles)))
     return charts
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,8 +20,9 @@ from lifemap.errors import InputError, listing
 from lifemap.explanation.evidence import evidence_of
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
-from lifemap.job.tables import MPA_PER_UNIT, Load
-from lifemap.readers.loads import read_history
+from lifemap.job.loads import Load
+from lifemap.job.tables import MPA_PER_UNIT
+from lifemap.readers.loads import read_loads
 
 
 def explain_node(plan: Plan, node: int, brief: bool = False, static: bool = False) -> Story:
@@ -83,7 +83,7 @@ def explain_named(plan: Plan, name: str) -> Story:
     inside = job.model.nodes != "all" and not any(rows_of(plan, node))
     if inside:
         everywhere = job.model_copy(update={"model": job.model.model_copy(update={"nodes": "all"})})
-        plan = make_plan(everywhere, plan.model, {f: read_history(f) for f in job.history_files})
+        plan = make_plan(everywhere, plan.model, read_loads(job))
     doubts, static = _examined(plan, node)
     story = explain_node(plan, node, static=static)
     story.warnings[:0] = warnings_of(judged(plan.job, plan.warnings + doubts))
@@ -166,17 +166,18 @@ def _drivers(plan: Plan) -> list[Driver]:
     for case, its in loads.items():
         names = listing(dict.fromkeys(filter(None, map(_channel, its))), 2)
         name = f"case {case.name}" + f" ({names})" * bool(names)
-        references = {load.reference for load in its}
+        references = {load.measured_reference for load in its}
         if len(references) == 1:
-            drivers.append(Driver(name, references.pop() / unit, "unit of reference"))
+            size, own = references.pop()
+            drivers.append(Driver(name, size / unit, own or "unit of reference"))
         else:
             drivers.append(Driver(name, 1 / unit, "multiples of the FE load"))
     return drivers
 
 
 def _channel(load: Load) -> str:
-    if not isinstance(load.history, Path):
+    if load.file is None:
         return "steady" if load.steady else ""
     if load.channel is None:
-        return load.history.name
+        return load.file.name
     return f"column {load.channel}" if str(load.channel).isdigit() else str(load.channel)

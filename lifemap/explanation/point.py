@@ -1,5 +1,7 @@
 """Explaining a measured stress or strain history, with no mesh."""
 
+import re
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,14 +15,17 @@ from lifemap.data.history import History
 from lifemap.data.notice import messages
 from lifemap.data.story import Story
 from lifemap.errors import InputError, listing
-from lifemap.explanation.editing import gated, without_spikes
 from lifemap.explanation.evidence import evidence_of
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
 from lifemap.explanation.units import Reading, reading_of
 from lifemap.job.analysis import Analysis
+from lifemap.job.loads import Load
 from lifemap.job.method import methods
 from lifemap.materials.material import Material
+from lifemap.signals.doubts import channel_doubts
+from lifemap.signals.editing import gated, without_spikes
+from lifemap.signals.track import track_of
 
 _UNIAXIAL = Stresses([np.eye(1, 6)], np.zeros(1, int), np.array([[0.0, 0.0, 1.0]]))
 _MOST_MICROSTRAIN = 1e6
@@ -43,6 +48,8 @@ def explain_point(
     """The story of a uniaxial elastic stress, or of a strain at a gauge."""
     _check_settings(analysis, how.strain)
     channel, warnings = history.channel(how.channel), list(history.warnings)
+    history.refuse_gaps(channel, "Fill the gap or delete the row.")
+    interval = channel.timing.interval if channel.timing else None
     try:
         reading = reading_of(channel, how.strain, how.unit, how.scale, warnings)
         with np.errstate(over="ignore"):
@@ -54,7 +61,7 @@ def explain_point(
         raise InputError(f"{history.source}: {error}") from None
 
     def spot_of(signal: np.ndarray) -> Spot:
-        event = Stretch(np.zeros(1, int), reading.factor * signal[None], interval=history.interval)
+        event = Stretch(np.zeros(1, int), reading.factor * signal[None], interval=interval)
         build = (analysis.entry.gauge_solver if how.strain else None) or make_solver
         solver = build(analysis, material, Loading([event], np.zeros(1)))
         return Spot(solver, _UNIAXIAL, [Driver(channel.name)], build, how.strain)
@@ -65,10 +72,17 @@ def explain_point(
     if how.gate or how.spike:
         evidence.charts.append(_edits(spot, spot_of(raw), how, reading, spikes, removed))
     story = tell(spot, f"'{channel.name}' of {history.source.name}", evidence, meshed=False)
+    load = Load(history=history.source, channel=channel.column)
+    edited = replace(history, channels=[replace(channel, values=values)])
+    warnings += [] if how.gate else [_as_flag(t) for t in channel_doubts(track_of(load, edited))]
     story.warnings += warnings + messages(spot.solver.warnings) + spot.review()
     _record(story, history, how._replace(channel=channel.name, unit=reading.unit))
     story.summary["removed"] = {"spikes": len(spikes), "cycles": removed}
     return story
+
+
+def _as_flag(doubt: str) -> str:
+    return re.sub(r"spike = (\S+?)(, or missing.*|\.)$", r"--spike \1.", doubt)
 
 
 def _check_settings(analysis: Analysis, strain: bool) -> None:
@@ -102,8 +116,10 @@ def _check_size(
 def _edited(
     raw: np.ndarray, how: Measurement, repeating: bool
 ) -> tuple[np.ndarray, np.ndarray, int]:
-    values, spikes = without_spikes(raw, how.spike) if how.spike else (raw, np.zeros(0, int))
-    values, removed = gated(values, how.gate, repeating) if how.gate else (values, 0)
+    values, spikes = raw, np.zeros(0, int)
+    if how.spike:
+        values, spikes = without_spikes(raw, how.spike, "--spike")
+    values, removed = gated(values, how.gate, repeating, "--gate") if how.gate else (values, 0)
     return values, spikes, removed
 
 
@@ -140,7 +156,7 @@ def _edits(
     return Chart(
         "edits",
         "What was removed",
-        "Spikes go first. After a gate, the reversals that are left are joined by straight lines.",
+        "Spikes go first. A gate holds the signal level while a small cycle lasts.",
         clock.axis,
         Axis(f"{'Strain' if how.strain else 'Stress'} [{unit}]"),
         layers,

@@ -1,7 +1,7 @@
 """One site under one solver, and the same site with something changed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -94,7 +94,7 @@ class Spot:
         own = self.solver
         if not (material or events) and keys.items() <= dict(own.analysis).items():
             return self.value
-        loading = own.loading if events is None else replace(own.loading, events=events)
+        loading = own.loading if events is None else own.loading.of(events)
         try:
             analysis = Analysis.checked(own.analysis.used() | keys, "settings")
             solver = self.build(analysis, material or own.material, loading)

@@ -35,7 +35,7 @@ def tell(
     if harmful:
         story.charts.append(history.damage_along_time(spot, harmful))
     event = None
-    if len(spot.clock.names) > 1 and spot.status != Status.NO_DAMAGE:
+    if len(spot.solver.loading.event_names) > 1 and spot.status != Status.NO_DAMAGE:
         chart, event = (
             drivers.damage_by_event(spot, harmful) if harmful else drivers.result_by_event(spot)
         )

@@ -8,7 +8,8 @@ from pydantic import BeforeValidator, model_validator
 from lifemap.base.schema import OneOrMore, Table, one_of
 
 DOUBTS = (
-    *("static-failure", "gross-yield", "units", "not-elastic", "local-axes", "skipped-frames"),
+    *("static-failure", "gross-yield", "spike", "units", "clocks", "not-elastic", "local-axes"),
+    *("skipped-frames", "coarse-sampling"),
     *("contact", "singularity", "coarse-mesh", "material-boundary", "shear-dominated"),
     *("non-proportional", "hidden-plane", "hidden-range", "near-tie", "rule-sensitive"),
     *("material-data", "beyond-ultimate", "non-proportional-yield", "yielding", "extended-curve"),

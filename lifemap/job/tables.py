@@ -6,16 +6,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     BeforeValidator,
     Field,
-    TypeAdapter,
-    ValidationInfo,
-    field_validator,
     model_validator,
 )
 
-from lifemap.base.schema import File, Label, Number, OneOrMore, Table, choice, read_toml
+from lifemap.base.schema import File, OneOrMore, Table, choice, read_toml
 from lifemap.job.analysis import Analysis, Surface
 from lifemap.job.checks import Checks
-from lifemap.job.group import Group, Labels
+from lifemap.job.group import Group
+from lifemap.job.loads import Event, Load, Loads, Run
 from lifemap.materials.material import Material
 from lifemap.version import FORMAT_VERSION
 
@@ -40,72 +38,6 @@ class Source(Table):
     stress_unit: Annotated[StressUnit, choice(StressUnit)] = "MPa"
     nodes: Annotated[NodeChoice, choice(NodeChoice)] = "surface"
     shear_order: Annotated[ShearOrder, choice(ShearOrder)] | None = None
-
-
-class Load(Table):
-    """A `[[load]]` table: stress(t) = case stress · (scale · history(t) + offset) / reference."""
-
-    case: Label | None = None
-    sequence: Literal["all"] | tuple[int | str, ...] | None = None
-    reference: Number = 1.0
-    history: Path | tuple[float, ...] | None = None
-    channel: Label | None = None
-    scale: Number = 1.0
-    offset: Number = 0.0
-
-    @field_validator("history", mode="before")
-    @classmethod
-    def _file_or_numbers(cls, value: Any, info: ValidationInfo) -> Any:
-        if value is None:
-            return None
-        if isinstance(value, str | Path):
-            return TypeAdapter(File).validate_python(value, context=info.context)
-        numbers = Annotated[tuple[Annotated[Number, Field(allow_inf_nan=False)], ...], *OneOrMore]
-        return TypeAdapter(numbers).validate_python(value)
-
-    @field_validator("sequence", mode="before")
-    @classmethod
-    def _all_or_cases(cls, value: Any) -> Any:
-        if isinstance(value, str) and value != "all":
-            raise ValueError(f'must be "all" or a list of cases, not {value!r}')
-        return value if value in (None, "all") else TypeAdapter(Labels).validate_python(value)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.reference == 0:
-            raise ValueError("`reference` is the load of the FE run, and cannot be zero")
-        if self.sequence is not None:
-            given = [
-                key for key in ("case", "history", "channel") if getattr(self, key) is not None
-            ]
-            if given or self.offset:
-                raise ValueError(f"`sequence` cannot go with `{(*given, 'offset')[0]}`")
-        if self.channel is not None and not isinstance(self.history, Path):
-            raise ValueError("`channel` needs a `history` file")
-        return self
-
-    @property
-    def steady(self) -> bool:
-        return self.history is None and self.sequence is None
-
-
-Loads = Annotated[tuple[Load, ...], OneOrMore[0]]
-
-
-def _repeats(value: float) -> float:
-    if value < 0 or 0 < value < 1:
-        raise ValueError(f"must be 1 or more, or 0 to leave the event out, not {value:g}")
-    return value
-
-
-class Event(Table):
-    """An `[[event]]` table: one item of a duty cycle."""
-
-    name: Annotated[str, Field(min_length=1, pattern=r"^[^\x00-\x1f]*$")]
-    repeats: Number = 1.0
-    load: Annotated[Loads, OneOrMore[1]]
-
-    _check_repeats = field_validator("repeats")(_repeats)
 
 
 def _version(value: Any) -> Any:
@@ -143,13 +75,19 @@ class Job(Table):
             raise ValueError("[material] is missing")
         if not self.load and not self.event:
             raise ValueError("there is no [[load]] and no [[event]]")
+        if any(load.several for load in self.load):
+            raise ValueError(
+                "a list or glob of files goes in an [[event.load]]: its files are played in turn"
+            )
+        if both := {load.spectrum for load in self.loads if load.spectrum} & {*self.history_files}:
+            raise ValueError(f"{both.pop()} is given as `history` and as `spectrum`")
         if self.event:
             if not all(load.steady for load in self.load):
                 raise ValueError(
                     "beside [[event]] tables, a [[load]] must be steady: it acts in every event. "
                     "Write a load that varies as [[event.load]]."
                 )
-            if not any(event.repeats for event in self.event):
+            if not any(run.repeats for run in self.runs):
                 raise ValueError("every [[event]] has `repeats = 0`")
             names = [event.name for event in self.event]
             if twice := {name for name in names if names.count(name) > 1}:
@@ -161,8 +99,25 @@ class Job(Table):
 
     @property
     def loads(self) -> list[Load]:
-        """The loads of the job and of all its events."""
-        return [*self.load, *(load for event in self.event for load in event.load)]
+        """The loads of the job and of all its events, with one for each of several files."""
+        runs = (run for event in self.event for run in event.runs)
+        return [*self.load, *(load for run in runs for load in run.loads)]
+
+    @property
+    def runs(self) -> list[Run]:
+        """What is played in turn."""
+        return [run for e in self.event for run in e.runs] or [Run("", "", 1.0, self.load)]
+
+    @property
+    def load_files(self) -> dict[Path, tuple[int | str | None, ...]]:
+        """Each history with the channels that are used, and each spectrum with none."""
+        files: dict[Path, dict[int | str | None, None]] = {}
+        for load in self.loads:
+            if load.file:
+                files.setdefault(load.file, {}).update(
+                    {} if load.spectrum else {load.channel: None}
+                )
+        return {path: tuple(channels) for path, channels in files.items()}
 
     @property
     def history_files(self) -> list[Path]:

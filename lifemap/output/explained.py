@@ -36,8 +36,8 @@ def save_story(story: Story, folder: Path, inputs: Sequence[Path]) -> list[str]:
             (scratch / OVERVIEW).write_bytes(sheet(story.title, texts, story.charts[:_PANELS], 3))
             for chart in story.charts:
                 (scratch / f"{chart.name}.png").write_bytes(sheet(story.title, [], [chart]))
-                write_columns(scratch / f"{chart.name}.csv", chart.table)
-            for name, table in story.tables.items():
+            tables = {chart.name: chart.table for chart in story.charts if chart.table}
+            for name, table in (tables | story.tables).items():
                 write_columns(scratch / f"{name}.csv", table)
             names = sorted(file.name for file in scratch.iterdir())
             refuse_overwrite([folder / name for name in names], inputs)

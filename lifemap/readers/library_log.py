@@ -1,5 +1,6 @@
 """Catching what a library prints while it reads a file."""
 
+import logging
 import os
 import re
 import sys
@@ -29,3 +30,23 @@ def captured_log() -> Iterator[list[str]]:
             sink.seek(0)
             logged = _COLOUR.sub("", sink.read().decode(errors="replace") + text.getvalue())
             lines.extend(line.strip() for line in logged.splitlines() if line.strip())
+
+
+@contextmanager
+def logged(library: str) -> Iterator[list[str]]:
+    """Collect the warnings that a library logs as they come, and keep them off the terminal."""
+    messages: list[str] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING:
+            messages.append(" ".join(record.getMessage().split())[:200].rstrip("."))
+        return False
+
+    names = [name for name in logging.root.manager.loggerDict if name.split(".")[0] == library]
+    for name in names:
+        logging.getLogger(name).addFilter(keep)
+    try:
+        yield messages
+    finally:
+        for name in names:
+            logging.getLogger(name).removeFilter(keep)

@@ -16,7 +16,11 @@ class Timeline(NamedTuple):
     start: np.ndarray
     stop: np.ndarray
     repeats: np.ndarray
-    """At least 1."""
+    """What a loop counts for in all the passes of its event."""
+    first: np.ndarray
+    """How much of that falls to the first pass: 1, but for rare events and spectra."""
+    owner: np.ndarray
+    """The event of the job that gets the damage."""
     repeating: bool
     """Whether the whole repeats, so that every loop closes, or is passed through once."""
 
@@ -44,15 +48,16 @@ class Scratch(NamedTuple):
     stack_load: np.ndarray
 
 
-def allocate(timeline: Timeline) -> tuple[Branches, Scratch]:
-    """Room to count any signal on this timeline."""
+def allocate(timeline: Timeline, turns: int | None = None) -> tuple[Branches, Scratch]:
+    """Room to count any signal on this timeline, or one with no more turning points than this."""
     samples = int(timeline.stop[-1]) + 4
-    size = samples * (2 if timeline.repeats.max() > 1 else 1)
+    twice = (timeline.repeats > timeline.first).any()
+    size = (samples if turns is None else turns + 4) * (2 if twice else 1)
     branches = Branches(
         np.empty(size), np.empty(size, np.uint32), np.empty(size), np.empty(size, np.uint32)
     )
     scratch = Scratch(
-        allocate_marks(samples),
+        allocate_marks(samples, weeds=turns is None),
         np.empty(samples + 8, np.uint32),
         np.empty(len(timeline.start) + 1, np.int64),
         np.empty(size, np.uint32),
@@ -135,13 +140,14 @@ def pick_reversals(signal: np.ndarray, timeline: Timeline, scratch: Scratch) -> 
 
 @part
 def survey(signal: np.ndarray, timeline: Timeline, scratch: Scratch) -> tuple[float, float, float]:
-    """The lowest and highest of the listed points, and the most cycles that they can hold."""
-    bounds, cycles = scratch.bounds, 0.0
+    """The lowest and highest of the listed points, and the most cycles to one between those."""
+    bounds, cycles, rarest = scratch.bounds, 0.0, 1.0
     for event in range(len(timeline.start)):
         cycles += 0.5 * timeline.repeats[event] * (bounds[event + 1] - bounds[event])
+        rarest = min(rarest, timeline.first[event])
     points = scratch.points[: bounds[-1]]
     lowest, highest = _extremes(signal, points)
-    return signal[points[lowest]], signal[points[highest]], cycles
+    return signal[points[lowest]], signal[points[highest]], cycles / rarest
 
 
 @part
@@ -179,7 +185,7 @@ def count_reversals(
     scratch.stack[1], scratch.stack_load[1] = size, branches.load[size]
     state = (size + 1, bounds[0] + 1)
 
-    first = 0
+    first, rarest = 0, 1.0
     while bounds[first + 1] <= begin:
         first += 1
     for turn in range(events + timeline.repeating):
@@ -187,12 +193,15 @@ def count_reversals(
         whole = points[bounds[event] : bounds[event + 1]]
         start = begin + 1 if turn == 0 else bounds[event]
         stop = begin + 1 if turn == events else bounds[event + 1]
-        state = _play(signal, points[start:stop], 1.0, timeline.repeating, branches, scratch, state)
-        later = timeline.repeats[event] - 1.0
+        once, later = timeline.first[event], timeline.repeats[event] - timeline.first[event]
+        rarest = min(rarest, once)
+        state = _play(
+            signal, points[start:stop], once, timeline.repeating, branches, scratch, state
+        )
         if later > 0.0 and turn < events:
             state = _play(signal, whole, later, timeline.repeating, branches, scratch, state)
     for place in range(2, state[1] + 1):  # the residue of a single pass
-        branches.cycles[scratch.stack[place]] += 0.5
+        branches.cycles[scratch.stack[place]] += 0.5 * rarest
     return state[0]
 
 

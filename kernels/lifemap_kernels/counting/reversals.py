@@ -23,9 +23,9 @@ class Marks(NamedTuple):
     values: np.ndarray
 
 
-def allocate_marks(samples: int) -> Marks:
-    words = np.zeros(samples // 8 + 2, np.uint64)
-    return Marks(words.view(np.uint8), words, np.empty(samples + 8, np.uint32), np.empty(samples))
+def allocate_marks(samples: int, weeds: bool) -> Marks:
+    words, room = np.zeros(samples // 8 + 2, np.uint64), samples * weeds
+    return Marks(words.view(np.uint8), words, np.empty(room + 8, np.uint32), np.empty(room))
 
 
 @inline

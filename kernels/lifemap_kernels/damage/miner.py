@@ -147,5 +147,5 @@ def share_among_events(
         for i in range(size):
             if trace.damage[i] > 0.0:
                 half = 0.5 * trace.damage[i] / total
-                out[event_of(timeline, branches.sample[i])] += half
-                out[event_of(timeline, branches.sample[branches.origin[i]])] += half
+                for sample in (branches.sample[i], branches.sample[branches.origin[i]]):
+                    out[timeline.owner[event_of(timeline, sample)]] += half

@@ -33,6 +33,8 @@ class Blocks(NamedTuple):
     single: np.ndarray
     double: np.ndarray
     """[rows, GROUP * BLOCK] the samples, in each precision."""
+    sizes: np.ndarray
+    """How many samples of each block are not padding."""
 
 
 @inline

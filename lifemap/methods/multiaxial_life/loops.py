@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lifemap.analysis.counting import timeline_of
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.measure import number
 from lifemap.data.chart import Axis, Chart
@@ -47,7 +46,7 @@ def _on_plane(solver: MultiaxialLife, spot: Spot, count: PlaneCount, steps: int)
     before = np.r_[loads[-1:] * solver.repeating, loads[:-1]]
     along = np.arange(1, steps + 1)[:, None] / steps
     fine = (before[:, None] + along * (loads - before)[:, None]).reshape(-1, played.cases)
-    layout = local_layout(timeline_of(Loading.plain(fine.T), solver.repeating))
+    layout = local_layout(Loading.plain(fine.T), solver.repeating)
     elastic, local = (path_for(rows, layout.elastic) for rows in (6, 12))
     elastic.tensors[:, : len(fine)] = (fine @ units).T
     memory = np.empty((len(fine) + 2, REMEMBERED))
@@ -66,7 +65,7 @@ def _cycle(count: PlaneCount, strain: np.ndarray, start: int, turn: int, steps: 
     timeline = count.timeline
     event, other = np.searchsorted(timeline.stop, [start, turn], side="right")
     first, stop = 0, len(strain)
-    if own := event == other and timeline.repeats[event] > 1:
+    if own := event == other and timeline.repeats[event] > timeline.first[event]:
         first, stop = steps * timeline.start[event], steps * timeline.stop[event]
     start, turn = steps * (start + 1) - 1, steps * (turn + 1) - 1
     size = stop - first + 1 if own or timeline.repeating else stop - start

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from lifemap.analysis.counting import counted, timeline_of, trace_for
+from lifemap.analysis.counting import timeline_of, trace_for
 from lifemap.methods.multiaxial_life.solver import MultiaxialLife
 from lifemap.methods.shared.planes.workspace import results_for
+from lifemap.signals.cycles import counted
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.planes.life.mohr import Loops, Shared, mohr_damages
 from lifemap_kernels.planes.life.nodes import Results, Workspace

@@ -1,12 +1,13 @@
 """Life from the local strains and stresses on the critical plane."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from lifemap.analysis.counting import counted, timeline_of
+from lifemap.analysis.counting import starts_of
 from lifemap.analysis.equivalents import poisson
-from lifemap.analysis.loading import Loading, Stretch
+from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields, Stresses
 from lifemap.data.notice import Notice
 from lifemap.job.analysis import Analysis
@@ -17,6 +18,7 @@ from lifemap.methods.shared.planes.frames import in_global_axes
 from lifemap.methods.shared.planes.solver import CriticalPlane
 from lifemap.methods.shared.planes.workspace import Layout, local_layout
 from lifemap.methods.strain_life.recipe import StrainLife
+from lifemap.signals.cycles import counted, once
 from lifemap_kernels.damage.cycle import Method, cycle_damages
 from lifemap_kernels.notch.hoffmann_seeger import Flow
 from lifemap_kernels.planes.life.nodes import Results
@@ -63,21 +65,27 @@ class MultiaxialLife(CriticalPlane):
 
     @cached_property
     def _turns(self) -> list[np.ndarray]:
-        """The turning points of each event of a proportional loading."""
-        return [_turning_points(signal) for signal in self._signals()]
+        """The turning points of each stretch of a proportional loading."""
+        pairs = zip(self.loading.stretches, self._signals(), strict=True)
+        return [
+            counted(signal, once(len(signal), False)).sample.astype(np.int64)
+            if stretch.counts is None
+            else np.arange(len(signal))
+            for stretch, signal in pairs
+        ]
 
     def _signals(self) -> list[np.ndarray]:
         assert self.loading.proportional is not None
-        return np.split(self.loading.proportional[1], timeline_of(self.loading, True).start[1:])
+        return np.split(self.loading.proportional[1], starts_of(self.loading)[1:])
 
     @cached_property
     def played(self) -> Loading:
         if self.loading.proportional is None:
             return self.loading
-        parts = zip(self.loading.events, self._signals(), self._turns, strict=True)
+        parts = zip(self.loading.stretches, self._signals(), self._turns, strict=True)
         one = np.zeros(1, np.int64)
-        events = [Stretch(one, signal[None, at], e.name, e.repeats) for e, signal, at in parts]
-        return Loading(events, np.zeros(1))
+        turns = [replace(s, cases=one, factors=signal[None, at]) for s, signal, at in parts]
+        return Loading(turns, np.zeros(1), turns)
 
     def unit_tensors(self, tensors: np.ndarray) -> np.ndarray:
         if self.loading.proportional is None:
@@ -86,7 +94,7 @@ class MultiaxialLife(CriticalPlane):
 
     @cached_property
     def layout(self) -> Layout:
-        return local_layout(timeline_of(self.played, self.repeating))
+        return local_layout(self.played, self.repeating)
 
     def described(self, axes: np.ndarray, units: np.ndarray, out: Results) -> Fields:
         fields = super().described(axes, units, out)
@@ -126,12 +134,6 @@ class MultiaxialLife(CriticalPlane):
         count = super().on_plane(site)
         if self.loading.proportional is None:
             return count
-        starts = timeline_of(self.loading, True).start
+        starts = starts_of(self.loading)
         places = np.concatenate([s + at for s, at in zip(starts, self._turns, strict=True)])
         return count._replace(source=places[count.source])
-
-
-def _turning_points(signal: np.ndarray) -> np.ndarray:
-    """The places of a signal's ends, peaks and valleys."""
-    once = timeline_of(Loading.plain(signal[None]), repeating=False)
-    return counted(signal, once).sample.astype(np.int64)

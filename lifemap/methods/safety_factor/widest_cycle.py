@@ -44,8 +44,8 @@ class VonMisesCycles:
     def __init__(self, loading: Loading, preload: np.ndarray) -> None:
         whole = np.ascontiguousarray(loading.matrix().T)
         self.spans, self.preload = [_pruned(whole)], preload
-        if len(loading.events) > 1 and self.spans[0].shape[1] > 2:
-            stops = np.cumsum([event.samples for event in loading.events])
+        if len(loading.stretches) > 1 and self.spans[0].shape[1] > 2:
+            stops = np.cumsum([event.samples for event in loading.stretches])
             self.spans += map(_pruned, np.split(whole, stops[:-1], axis=1))
         self.batch = 4_000_000 // (sum(span.size for span in self.spans) + 200)
         """How many sites to take at a time."""

@@ -34,7 +34,7 @@ class Screen(Solver):
         if solver.loading.proportional is not None:
             weights, signal = solver.loading.proportional
             self.states = np.outer([signal.min(), signal.max()], weights)
-        samples = sum(event.repeats * event.samples for event in played.events)
+        samples = sum(stretch.weights.sum() for stretch in played.stretches)
         self.ranks = ranks_up_to(samples / 2 + 1)
 
     def room(self) -> Room:

@@ -21,6 +21,7 @@ from lifemap_kernels.damage.biaxial import biaxial_damages, fill_curve, major_re
 from lifemap_kernels.damage.channels import Results, Room
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.notch.hoffmann_seeger import Flow
+from lifemap_kernels.stress.superposition import BLOCK
 from lifemap_kernels.table import grid
 
 _LEAST = 2.0**-4
@@ -56,7 +57,7 @@ class BiaxialNotch(ManyChannels):
     def _at_peaks(self, tensors: np.ndarray, room: Room) -> tuple[Results, np.ndarray, np.ndarray]:
         """The uncorrected results, and the [n, cases] loads and [n, 2] shapes at the peaks."""
         plain = self._plain.damages(tensors, self.reduction, room, False, True)
-        loads = loads_at(self.loading, self.timeline, plain.peak_sample)
+        loads = loads_at(self.loading, BLOCK, plain.peak_sample)
         shapes = np.empty((len(tensors), 2))
         shapes_of(np.ascontiguousarray(np.einsum("nck,nc->nk", tensors, loads)), shapes)
         return plain, loads, shapes
@@ -87,7 +88,7 @@ class BiaxialNotch(ManyChannels):
         if brief:
             return fields
         n, method = len(stresses), self._uniaxial(exact)
-        shapes, spread = np.empty((n, 2)), loads_at(self.loading, self.timeline, self.spread)
+        shapes, spread = np.empty((n, 2)), loads_at(self.loading, BLOCK, self.spread)
         names = "nonproportionality", "nonproportional_yield"
         fields |= {name: np.empty(n) for name in names}
 

@@ -6,6 +6,7 @@ from typing import Any
 from lifemap.output.report.table import Table, grid, pairs
 
 _REGION_KEYS = ("group", "name", "sites", "estimated_constants")
+_EDIT_KEYS = ("event", "channel", "edit", "message")
 
 
 def job_tables(summary: Mapping[str, Any]) -> list[Table]:
@@ -17,6 +18,7 @@ def job_tables(summary: Mapping[str, Any]) -> list[Table]:
         loads += [
             {"event": event["name"], "repeats": event["repeats"], **load} for load in event["load"]
         ]
+    edits = summary["loading"].get("edits", [])
     groups = [{"name": None} | group | _material_name(group) for group in job["group"]]
     tables = [
         pairs("Analysis", job["analysis"]),
@@ -25,6 +27,7 @@ def job_tables(summary: Mapping[str, Any]) -> list[Table]:
         pairs("Nodes", nodes),
         pairs("Elements that were skipped", summary["skipped_elements"]),
         grid("Loads", loads),
+        grid("Edits to the loads", [{k: e[k] for k in _EDIT_KEYS if k in e} for e in edits]),
         grid("Groups", groups),
     ]
     return [table for table in tables if table.rows]

@@ -6,56 +6,55 @@ last group is padded.
 """
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from lifemap.base.text import open_binary
-from lifemap.data.history import Channel, History
+from lifemap.data.history import History, Keys
 from lifemap.errors import InputError, listing
-from lifemap.readers.loads.npy import require_finite
-from lifemap.readers.loads.time_axis import is_named_time
+from lifemap.readers.loads.entries import Entry, decoded, evenly, from_entries, interleaved
 from lifemap.readers.tables.names import name_and_unit
 from lifemap.readers.tables.table import Report, quoted
 
-SUFFIXES = (".rsp", ".rpc", ".tim", ".drv")
 _KEY, _RECORD, _BLOCK = 32, 128, 512
 _BYTE_ORDERS = {"BINARY": "<", "BINARY_IEEE_LITTLE_END": "<", "BINARY_IEEE_BIG_END": ">"}
 _DATA_TYPES = {"SHORT_INTEGER": "i2", "FLOATING_POINT": "f4"}
+_TAPERED = 0.01
+"""A channel that ends within this share of its last frame's peak was brought to rest."""
 
 
-def is_rpc(start: bytes) -> bool:
-    """Whether a file's first bytes are the FORMAT record."""
-    return len(start) > _KEY and _text(start[:_KEY]).upper() == "FORMAT"
-
-
-def read_rpc(path: Path) -> History:
+def read(path: Path, keys: Keys) -> History:
     report = Report(str(path), "sample")
     with open_binary(path) as file:
         header = _Header(file, path)
         header.choice("FILE_TYPE", {"TIME_HISTORY": ""}, default="TIME_HISTORY")
-        dtype = np.dtype(
-            header.choice("FORMAT", _BYTE_ORDERS)
-            + header.choice("DATA_TYPE", _DATA_TYPES, default="SHORT_INTEGER")
-        )
-        stored = _read_groups(file, header, dtype, report)
-    samples = _sample_count(header)
-    channels = []
-    for number in range(1, stored.shape[1] + 1):
-        name, unit = name_and_unit(header.get(f"DESC.CHAN_{number}", ""))
-        unit = header.get(f"UNITS.CHAN_{number}") or unit
-        if is_named_time(name, unit):
-            continue
-        with np.errstate(all="ignore"):
-            values = stored[:, number - 1].astype(float).ravel()[:samples]
-            values *= _scale(header, number, dtype, report)
-        require_finite(values, f"channel {number}", report)
-        channels.append(Channel(name or f"channel {number}", values, unit, number))
-    if not channels:
-        raise report.error(None, "there is a time channel but no load. Export the loads too.")
-    interval = header.number("DELTA_T") if "DELTA_T" in header else 0
-    return History(channels, path, interval if interval > 0 else None, report.warnings)
+        _refuse_other_layouts(header.get("TIME_TYPE", "").upper(), report)
+        data = _Data(file, header, report)
+        first, stop = data.real_samples()
+        timing = evenly(header.number("DELTA_T") if "DELTA_T" in header else 0)
+        entries = []
+        for number in range(1, data.channels + 1):
+            name, unit = name_and_unit(header.get(f"DESC.CHAN_{number}", ""))
+            unit = header.get(f"UNITS.CHAN_{number}") or unit
+            entries.append(Entry(name, unit, stop - first, timing))
+
+        def load(picks: list[int]) -> Iterator[np.ndarray]:
+            for pick, values in zip(picks, data.between(first, stop, picks), strict=True):
+                with np.errstate(all="ignore"):
+                    values *= _scale(header, pick + 1, data.dtype, report)
+                yield values
+
+        return from_entries(entries, load, keys, report)
+
+
+def _refuse_other_layouts(kind: str, report: Report) -> None:
+    if kind.startswith(("CONFIG", "MULT")):
+        what = "multiplexed, which is not read" if kind[0] == "M" else "a set-up with no data"
+        message = f"its TIME_TYPE is {kind}: it is {what}. Export a RESPONSE or DRIVE file."
+        raise report.error(None, message)
 
 
 class _Header(dict[str, str]):
@@ -72,7 +71,7 @@ class _Header(dict[str, str]):
     def _add(self, records: bytes) -> None:
         for start in range(0, len(records), _RECORD):
             record = records[start : start + _RECORD]
-            self.setdefault(_text(record[:_KEY]).upper(), _text(record[_KEY:]))
+            self.setdefault(decoded(record[:_KEY]).upper(), decoded(record[_KEY:]))
 
     def damaged(self, cause: str) -> InputError:
         return InputError(
@@ -106,31 +105,64 @@ class _Header(dict[str, str]):
         return choices[value]
 
 
-def _sample_count(header: _Header) -> int:
-    """Whole frames, unless the writer noted how much of the last one is real."""
-    framed = header.count("FRAMES") * header.count("PTS_PER_FRAME")
-    samples = header.count("SAMPLES") if "SAMPLES" in header else framed
-    if samples > framed:
-        raise header.damaged(f"SAMPLES is {samples}, but its frames hold {framed}")
-    return samples
+class _Data:
+    """The groups that follow the header."""
 
+    def __init__(self, file: BinaryIO, header: _Header, report: Report) -> None:
+        self.file, self.header, self.report, self.start = file, header, report, file.tell()
+        self.dtype = np.dtype(
+            header.choice("FORMAT", _BYTE_ORDERS)
+            + header.choice("DATA_TYPE", _DATA_TYPES, default="SHORT_INTEGER")
+        )
+        self.channels, self.group = header.count("CHANNELS"), header.count("PTS_PER_GROUP")
+        self.frame = header.count("PTS_PER_FRAME")
 
-def _read_groups(file: BinaryIO, header: _Header, dtype: np.dtype, report: Report) -> np.ndarray:
-    """[groups, channels, samples of a group], as stored."""
-    channels, per_group = header.count("CHANNELS"), header.count("PTS_PER_GROUP")
-    samples = header.count("FRAMES") * header.count("PTS_PER_FRAME")
-    shape = (-(-samples // per_group), channels, per_group)
-    wanted, present = math.prod(shape) * dtype.itemsize, header.file_size - file.tell()
-    sizes = f"{channels} channels of {samples} samples take {wanted} bytes, but it holds {present}"
-    half_frames = header.get("HALF_FRAMES", "0") not in ("", "0")
-    # Twice the data points to a wrong count or type, and then every value would be wrong.
-    if present < wanted or (present >= 2 * wanted and not half_frames):
-        raise header.damaged(sizes)
-    if present >= wanted + _BLOCK:
-        report.warn(None, f"{sizes}. The rest was left out.")
-    if half_frames:
-        report.warn(None, f"it has added half frames. Its first {samples} samples were read.")
-    return np.fromfile(file, dtype, math.prod(shape)).reshape(shape)
+    def bytes_of(self, samples: int) -> int:
+        return -(-samples // self.group) * self.group * self.channels * self.dtype.itemsize
+
+    def between(self, first: int, stop: int, picks: list[int] | None = None) -> list[np.ndarray]:
+        """As stored, of all channels or some."""
+        skipped = first // self.group * self.group
+        self.file.seek(self.start + self.bytes_of(skipped))
+        shape = -(-(stop - skipped) // self.group), self.channels, self.group
+        picks = list(range(self.channels)) if picks is None else picks
+        arrays = interleaved(self.file, self.dtype, shape, picks)
+        return [values[first - skipped : stop - skipped] for values in arrays]
+
+    def real_samples(self) -> tuple[int, int]:
+        """Where the load begins and ends, without half frames and padding."""
+        header, present = self.header, self.header.file_size - self.start
+        first, stop = 0, header.count("FRAMES") * self.frame
+        halves = header.get("HALF_FRAMES", "0") not in ("", "0")
+        # FRAMES may or may not count the two halves. If it does not, data follow its frames.
+        if halves and present >= (longer := self.bytes_of(stop + self.frame)):
+            follows = longer > self.bytes_of(stop) or np.any(self.between(stop, stop + self.frame))
+            stop += self.frame * bool(follows)
+        wanted = self.bytes_of(stop)
+        sizes = f"{self.channels} channels of {stop} samples take {wanted} bytes, but it holds "
+        # Twice the data points to a wrong count or type, and then every value would be wrong.
+        if not wanted <= present < 2 * wanted:
+            raise header.damaged(f"{sizes}{present}")
+        if present >= wanted + _BLOCK:
+            self.report.warn(None, f"{sizes}{present}. The rest was left out.")
+        if halves:
+            first, stop = self.frame // 2, stop - self.frame // 2
+            self.report.warn(None, "the half frames that were added at its ends were left out.")
+        if "SAMPLES" not in header:
+            return first, stop - self._padding(max(first, stop - self.frame), stop)
+        if header.count("SAMPLES") > stop - first:
+            raise header.damaged(f"SAMPLES is {header['SAMPLES']}, but it holds {stop - first}")
+        return first, first + header.count("SAMPLES")
+
+    def _padding(self, first: int, stop: int) -> int:
+        """The zeros that end the last frame of every channel, unless the loads taper to them."""
+        last = np.abs(self.between(first, stop))
+        loaded = np.flatnonzero(last.any(axis=0))
+        zeros = stop - first - 1 - int(loaded[-1]) if len(loaded) else 0
+        if zeros < 2 or (last[:, loaded[-1]] <= _TAPERED * last.max(axis=1)).all():
+            return 0
+        self.report.warn(None, f"{zeros} zeros that fill its last frame were left out.")
+        return zeros
 
 
 def _scale(header: _Header, number: int, dtype: np.dtype, report: Report) -> float:
@@ -142,12 +174,3 @@ def _scale(header: _Header, number: int, dtype: np.dtype, report: Report) -> flo
         message = f"{key} is {header[key]}, but scales are not applied to floating-point data."
         report.warn(None, message, topic="scale")
     return 1.0
-
-
-def _text(field: bytes) -> str:
-    raw = field.partition(b"\0")[0]
-    try:
-        text = raw.decode()
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    return "".join(filter(str.isprintable, text)).strip()

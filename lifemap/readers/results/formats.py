@@ -92,9 +92,11 @@ def format_of(path: Path) -> Format:
         return BY_SUFFIX[suffix]
     if suffix in _ADVICE:
         raise InputError(f"{path} {_ADVICE[suffix]}.")
+    from lifemap.readers.loads import TITLES
+
     raise InputError(
         f"{path} is not a kind of result file that lifemap reads. "
-        f"Its name must end in one of: {' '.join(BY_SUFFIX)}."
+        f"Its name must end in one of: {' '.join(BY_SUFFIX)}. Loads are read from: {TITLES}."
     )
 
 

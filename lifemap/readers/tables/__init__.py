@@ -8,29 +8,32 @@ from pathlib import Path
 from lifemap.base.text import StrPath, open_binary
 from lifemap.errors import InputError
 from lifemap.readers.tables.delimited import delimited_names, read_delimited
-from lifemap.readers.tables.table import Column, Table
+from lifemap.readers.tables.table import Choose, Column, Table
 
 __all__ = ["Column", "Table", "column_names", "read_table"]
 
 _ZIP, _COMPOUND_DOCUMENT = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_table(path: StrPath) -> Table:
-    """Every column of numbers in a file. A gap or a stray word raises InputError with its line."""
+def read_table(path: StrPath, choose: Choose | None = None) -> Table:
+    """Every column of numbers in a file. A gap or a stray word raises InputError with its line.
+
+    With `choose` it is a history: only some columns are read, and they may have gaps.
+    """
     path = Path(path)
-    if _is_workbook(path):
+    if is_workbook(path):
         from lifemap.readers.tables.workbook import read_workbook
 
-        return read_workbook(path)
+        return read_workbook(path, choose)
     with _collector_paused():
-        return read_delimited(path)
+        return read_delimited(path, choose)
 
 
 def column_names(path: StrPath) -> list[str]:
     """The names in a table's header, without units; empty if there is no table or no header."""
     path = Path(path)
     try:
-        if _is_workbook(path):
+        if is_workbook(path):
             names = [column.name for column in read_table(path).columns]
         else:
             names = delimited_names(path)
@@ -51,7 +54,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _is_workbook(path: Path) -> bool:
+def is_workbook(path: Path) -> bool:
     with open_binary(path) as file:
         signature = file.read(4)
     if signature == _COMPOUND_DOCUMENT:

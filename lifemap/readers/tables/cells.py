@@ -33,11 +33,12 @@ _NUMBER = {
     )
     for mark, other, least in [(".", ",", "*"), (",", ".", "+")]
 }
-_FAULTY = re.compile(
-    rf"{SPREADSHEET_ERROR}|[-+]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|missing|err(?:or)?"
-    r"|over(?:load|flow|range)?|[-+*?.]+|[-+(<>~$€' ]*[.,]?\d[-+\d.,' ]*+\S{0,6}",
+_GAP = re.compile(
+    rf"{SPREADSHEET_ERROR}|[-+]?(?:nan|inf|infinity|∞|1\.#[A-Z]{{3,4}}0*|nan\(ind\))|nat|n/?a|n\.a\."
+    r"|<na>|null|none|missing|err(?:or)?|over(?:load|flow|range)?|[-+*?.]+|",
     re.IGNORECASE,
 )
+_NEARLY_NUMBER = re.compile(r"[-+(<>~$€' ]*[.,]?\d[-+\d.,' ]*+\S{0,6}")
 
 
 def to_number(cell: str, mark: str) -> float | None:
@@ -55,6 +56,11 @@ def is_number(cell: str) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
+def is_gap(cell: str) -> bool:
+    """Whether the cell is empty, or says that its value is missing."""
+    return bool(_GAP.fullmatch(cell.translate(_PLAIN_SIGNS).strip()))
+
+
 def kind_of(cell: str) -> Kind:
     cell = cell.strip()
     if not cell:
@@ -63,7 +69,8 @@ def kind_of(cell: str) -> Kind:
         return Kind.NUMBER
     if is_stamp(cell):
         return Kind.STAMP
-    return Kind.FAULTY if _FAULTY.fullmatch(cell.translate(_PLAIN_SIGNS)) else Kind.TEXT
+    faulty = is_gap(cell) or _NEARLY_NUMBER.fullmatch(cell.translate(_PLAIN_SIGNS))
+    return Kind.FAULTY if faulty else Kind.TEXT
 
 
 def kinds_in(row: Row) -> tuple[Kind, ...]:

@@ -10,6 +10,7 @@ from lifemap.readers.tables.stamps import ISO_STAMP, to_seconds
 from lifemap.readers.tables.values import Converter
 
 _ABSENT = "\x01"  # stands for a separator or decimal mark that must not occur
+_GAPS = ["", "NaN", "nan", "NAN", "NA", "#N/A"]
 _MINUS = "−".encode()
 _FORTRAN = bytes.maketrans(b"dD", b"ee")
 
@@ -21,7 +22,8 @@ def parse_block(block: bytes, converter: Converter, example: list[str]) -> list[
     """
     kinds = [heading.kind for heading in converter.headings][: len(example)]
     kinds += [Kind.EMPTY] * (len(example) - len(kinds))
-    if converter.used[-1] >= len(kinds) or (Kind.TEXT in kinds and _could_mislead(block)):
+    loose = Kind.TEXT in kinds or len(converter.used) < len(converter.columns)
+    if converter.columns[-1].number > len(kinds) or (loose and _could_mislead(block)):
         return None
     if Kind.STAMP not in kinds and (b"D" in block or b"d" in block):
         block = block.translate(_FORTRAN)
@@ -35,8 +37,14 @@ def parse_block(block: bytes, converter: Converter, example: list[str]) -> list[
         return None
     if b'"' in block and table.num_rows != block.count(b"\n") + (not block.endswith(b"\n")):
         return None  # an unmatched quote has swallowed lines
-    arrays = [_values(table.column(index)) for index in converter.used]
-    return arrays if all(np.isfinite(array).all() for array in arrays) else None
+    arrays = [to_numbers(table.column(str(index))) for index in converter.used]
+    finite = [np.isfinite(array) for array in arrays]
+    if all(each.all() for each in finite):
+        return arrays
+    # A row of gaps alone may be an empty one, and an infinity a number too large.
+    nulls = sum(table.column(str(index)).null_count for index in converter.used)
+    gaps = converter.choose and nulls == sum(np.count_nonzero(~each) for each in finite)
+    return arrays if gaps and np.any(finite, axis=0).all() else None
 
 
 def _could_mislead(block: bytes) -> bool:
@@ -56,6 +64,7 @@ def _arrow_type(kind: Kind, example: str) -> pa.DataType:
 
 def _read(block: bytes, types: list[pa.DataType], converter: Converter) -> pa.Table | None:
     names = [str(index) for index in range(len(types))]
+    empty = [index for index, kind in enumerate(types) if kind == pa.null()]
     try:
         table = csv.read_csv(
             pa.BufferReader(block),
@@ -66,14 +75,14 @@ def _read(block: bytes, types: list[pa.DataType], converter: Converter) -> pa.Ta
             ),
             csv.ConvertOptions(
                 column_types=dict(zip(names, types, strict=True)),
-                null_values=[""] if pa.null() in types else [],
+                include_columns=[names[i] for i in sorted({*converter.used, *empty})],
+                null_values=_GAPS,
                 decimal_point=converter.mark or _ABSENT,
             ),
         )
     except pa.ArrowInvalid:
         return None
-    gaps = any(table.column(index).null_count for index in converter.used)
-    return None if gaps or not table.num_rows else table
+    return table if table.num_rows else None
 
 
 def _single_spaced(block: bytes) -> bytes:
@@ -83,10 +92,15 @@ def _single_spaced(block: bytes) -> bytes:
     return text[:-1][keep].tobytes().replace(b"\n ", b"\n").removeprefix(b" ")
 
 
-def _values(column: pa.ChunkedArray) -> np.ndarray:
+def to_numbers(column: pa.ChunkedArray) -> np.ndarray:
+    """A column of doubles, of microseconds or of dates as text, with NaN for a gap."""
     if column.type == pa.string():
         return to_seconds(column.to_pylist())
     # Arrow's own `to_numpy` imports pandas where that is installed, which takes longer than this.
     array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
     values = np.frombuffer(array.buffers()[1], np.float64, len(array), 8 * array.offset)
-    return values if column.type == pa.float64() else values.view(np.int64) / 1e6
+    values = values if column.type == pa.float64() else values.view(np.int64) / 1e6
+    if not array.null_count:
+        return values
+    there = np.unpackbits(np.frombuffer(array.buffers()[0], np.uint8), bitorder="little")
+    return np.where(there[array.offset : array.offset + len(array)], values, np.nan)

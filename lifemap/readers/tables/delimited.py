@@ -5,7 +5,8 @@ import os
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -13,6 +14,8 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from lifemap.base.text import open_binary, to_utf8, wide_encoding
+from lifemap.errors import InputError
+from lifemap.readers.tables.asides import Asides
 from lifemap.readers.tables.dialect import (
     ONE_COLUMN,
     SPACES,
@@ -21,7 +24,7 @@ from lifemap.readers.tables.dialect import (
     split_rows,
 )
 from lifemap.readers.tables.layout import find_layout
-from lifemap.readers.tables.table import Report, Row, Table
+from lifemap.readers.tables.table import Choose, Report, Row, Table
 from lifemap.readers.tables.values import Converter
 
 HEAD_BYTES = 1 << 17
@@ -31,6 +34,7 @@ COMPILED_FROM_BYTES = 1 << 19
 """A smaller file is read sooner than Arrow is imported."""
 MOST_LINE_BYTES = 1 << 20
 _MOST_THREADS = 8
+_EXAMPLES = 100
 
 
 class _Block(NamedTuple):
@@ -46,7 +50,7 @@ class _Store:
         self.columns: list[np.ndarray] = []
 
     def add(self, arrays: list[np.ndarray], bytes_read: int) -> None:
-        end = self.rows + len(arrays[0])
+        end = self.rows + (len(arrays[0]) if arrays else 0)
         if not self.columns or end > len(self.columns[0]):
             room = int(1.25 * end * max(1, self.file_size / bytes_read))
             old, self.columns = self.columns, [np.empty(room) for _ in arrays]
@@ -57,38 +61,42 @@ class _Store:
         self.rows = end
 
 
-def read_delimited(path: Path) -> Table:
+def read_delimited(path: Path, choose: Choose | None = None) -> Table:
     report = Report(str(path))
-    with _open(path) as file:
-        reader = _Reader(file, report)
+    with open_lines(path) as file:
+        reader = _Reader(file, report, choose)
         store = _Store(reader.size)
         store.add(reader.convert(reader.first_rows), reader.head_size)
         starts, offsets = [0], [0]  # of each block: its first row, and its place in the file
-        for block, arrays in reader.compiled_blocks():
+        for block, arrays in reader.compiled_blocks() if reader.converter.used else ():
             starts.append(store.rows)
             offsets.append(block.offset)
             arrays = arrays or reader.convert(reader.rows_of(block))
             store.add(arrays, block.offset + len(block.data))
+    columns = reader.converter.filled([column[: store.rows] for column in store.columns])
+    return Table(columns, path, partial(_place, path, choose, starts, offsets), report.warnings)
 
-    def place(row: int) -> str:
-        index = bisect_right(starts, row) - 1
-        with _open(path) as file:
-            again = _Reader(file, Report(str(path)))
-            rows = again.rows_of(again.block_at(offsets[index])) if index else again.first_rows
-        return report.at(rows[row - starts[index]].line)
 
-    arrays = [column[: store.rows] for column in store.columns]
-    return Table(reader.converter.columns(arrays), path, place, report.warnings)
+def _place(
+    path: Path, choose: Choose | None, starts: list[int], offsets: list[int], row: int
+) -> str:
+    """Lines are found when one has to be named, if the file is still at hand."""
+    index = bisect_right(starts, row) - 1
+    with suppress(InputError, IndexError), open_lines(path) as file:
+        again = _Reader(file, Report(str(path)), choose)
+        rows = again.rows_of(again.block_at(offsets[index])) if index else again.first_rows
+        return again.report.at(rows[row - starts[index]].line)
+    return f"{path}, row {row + 1} of the data"
 
 
 def delimited_names(path: Path) -> list[str]:
     """The name of each column, from the start of the file alone."""
-    with _open(path) as file:
+    with open_lines(path) as file:
         return [heading.name for heading in _Reader(file, Report(str(path))).converter.headings]
 
 
 @contextmanager
-def _open(path: Path) -> Iterator[BinaryIO]:
+def open_lines(path: Path) -> Iterator[BinaryIO]:
     """The file as bytes in which every line ends with a line feed."""
     with open_binary(path) as file:
         start = file.read(HEAD_BYTES)
@@ -103,7 +111,7 @@ def _open(path: Path) -> Iterator[BinaryIO]:
 class _Reader:
     """Finds the dialect and the header in the first block, then serves the others."""
 
-    def __init__(self, file: BinaryIO, report: Report) -> None:
+    def __init__(self, file: BinaryIO, report: Report, choose: Choose | None = None) -> None:
         self.file, self.report = file, report
         self.size = file.seek(0, os.SEEK_END)
         self._counted = (0, 1)  # an offset, and the number of the line that begins there
@@ -120,8 +128,11 @@ class _Reader:
             return Row(row.line, regroup_names(line, width, rows[-1].cells) or [line.strip()])
 
         start, headings = find_layout(rows, report, comments, regroup)
-        self.first_rows = rows[start:]
-        self.converter = Converter(headings, report, self.separator, mark)
+        self.asides = Asides(rows[:start], headings[0].kind, report) if choose else None
+        self.first_rows = self._data(rows[start:], len(head))
+        if choose and len(self.first_rows) == 1:  # its cells may be the samples of one channel
+            choose = list
+        self.converter = Converter(headings, report, self.separator, mark, choose)
 
     def block_at(self, offset: int, size: int | None = None) -> _Block:
         self.file.seek(offset + (size or BLOCK_BYTES))
@@ -139,7 +150,13 @@ class _Reader:
     def rows_of(self, block: _Block) -> list[Row]:
         first = self._line_at(block.offset)
         text = to_utf8(block.data, self.report.source, first_line=first).decode()
-        return self._split(text.split("\n"), first)[0]
+        return self._data(self._split(text.split("\n"), first)[0], block.offset + len(block.data))
+
+    def _data(self, rows: list[Row], end: int) -> list[Row]:
+        if self.asides is None:
+            return rows
+        rows = self.asides.without_headers(rows)
+        return self.asides.without_closing(rows) if end >= self.size else rows
 
     def convert(self, rows: list[Row]) -> list[np.ndarray]:
         if self.separator == ONE_COLUMN:
@@ -159,7 +176,7 @@ class _Reader:
         from lifemap.readers.tables.compiled import parse_block
 
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
-        example = self.first_rows[-1].cells
+        example = max(self.first_rows[-_EXAMPLES:], key=lambda row: sum(map(bool, row.cells))).cells
         waiting: deque[tuple[_Block, Future[list[np.ndarray] | None]]] = deque()
         with ThreadPoolExecutor(threads) as pool:
             for block in self._blocks():

@@ -82,6 +82,10 @@ def find_layout(
             + f" skipped as a title. The data begin in {report.row_word} {rows[start].line}.",
         )
     headings = [_heading(i, names, units, sample) for i in range(max(width, len(names)))]
+    for i in (i for i, heading in enumerate(headings) if heading.kind is Kind.EMPTY):
+        filled = [row for row in rows[start:] if "".join(row.cells[i : i + 1]).strip()]
+        if headings[i].name:  # a slow channel may have no value among the sample
+            headings[i] = _heading(i, names, units, filled[:_SAMPLE_ROWS])
     _report_unused(headings, report)
     return Layout(start, headings)
 
@@ -115,7 +119,7 @@ def _heading(index: int, names: list[str], units: list[str], sample: list[Row]) 
     name, unit = name_and_unit(names[index]) if index < len(names) else ("", "")
     if index < len(units):
         bare, bracketed = name_and_unit(units[index])
-        unit = unit or bracketed or bare
+        unit = unit or bracketed or (bare[1:-1] if bare[:1] + bare[-1:] == "()" else bare)
     kinds = Counter(kind_of(row.cells[index]) for row in sample if index < len(row.cells))
     if kinds[Kind.STAMP] > max(kinds[Kind.NUMBER], kinds[Kind.TEXT]):
         return Heading(name, unit, Kind.STAMP)

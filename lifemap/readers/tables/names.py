@@ -4,8 +4,10 @@ import re
 import unicodedata
 
 SECONDS_IN = {
-    **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "sek", "sekunden"], 1.0),
-    **dict.fromkeys(["ms", "msec", "millis", "milliseconds"], 1e-3),
+    **dict.fromkeys(
+        ["s", "sec", "secs", "second", "seconds", "sek", "sekunden", "с", "сек", "秒", "초"], 1.0
+    ),
+    **dict.fromkeys(["ms", "msec", "millis", "milliseconds", "мс"], 1e-3),
     **dict.fromkeys(["us", "µs", "μs", "usec", "micros", "microseconds"], 1e-6),
     "ns": 1e-9,
     **dict.fromkeys(["min", "minutes"], 60.0),
@@ -29,7 +31,11 @@ _LOAD_UNIT = re.compile(
     r"|(?:(?:ft|in)[ .*·-]?)?lb[fs]?(?:[ .*·-]?(?:ft|in))?|m/s(?:2|\^2)?|[mμu]?m/m{1,2}"
     r"|[μu][eε]|(?:micro|[μu])strain|m?v(?:/v)?|volts?|newtons?|°c?|deg|rad|%"
 )
-_OTHER_UNITS = frozenset({"-", "1", "hz", "rpm", "km/h", "counts", "unit", "units"})
+_OTHER_UNITS = frozenset(
+    {"-", "1", "hz", "rpm", "km/h", "mph", "counts", "unit", "units", "w", "kw", "mw", "mg"}
+    | {"rad/s", "deg/s", "°/s", "n/m", "n/mm", "kg/s", "mm/s", "l", "ml", "ma", "ft", "n/mm²"}
+    | {"н", "кн", "нм", "кнм", "н·м", "кн·м", "мпа", "мм"}
+)
 _BRACKETED = re.compile(r"(.*?)(?:\[([^\[\]]*)\]|\{([^{}]*)\}|\(([^()]*)\))")
 
 

@@ -1,6 +1,6 @@
 """A table of numbers with named columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Column:
     number: int
     """Its place in the file, counted from 1."""
     values: np.ndarray
-    """[rows] float64, all finite."""
+    """[rows] float64; empty if not read. Only a history's may have gaps, which are not finite."""
     stamped: bool = False
     """The cells are dates or times of day, and the values are seconds."""
 
@@ -41,8 +41,16 @@ class Table:
     columns: list[Column]
     source: Path
     place: Callable[[int], str]
-    """The file and line of a row (counted from 0), to begin a message with."""
+    """The file and line of a row (counted from 0), to begin a message with. It can be pickled."""
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def rows(self) -> int:
+        return max(len(column.values) for column in self.columns)
+
+
+Choose = Callable[[Sequence[Column]], Sequence[Column]]
+"""From the headings of a history's columns to those that are to be read."""
 
 
 @dataclass
@@ -56,6 +64,13 @@ class Report:
 
     def at(self, line: int | None) -> str:
         return self.source if line is None else f"{self.source}, {self.row_word} {line}"
+
+    def at_row(self, row: int) -> str:
+        """For a file that has no lines, with its rows counted from 0."""
+        return self.at(row + 1)
+
+    def at_listed(self, lines: Sequence[int] | np.ndarray, row: int) -> str:
+        return self.at(int(lines[row]))
 
     def error(self, line: int | None, message: str) -> InputError:
         return InputError(f"{self.at(line)}: {message}")

@@ -2,19 +2,20 @@
 
 import math
 import re
-from dataclasses import dataclass
-from itertools import zip_longest
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
 
 import numpy as np
 
-from lifemap.readers.tables.cells import Kind, is_number, kind_of, to_number
+from lifemap.readers.tables.cells import Kind, is_gap, is_number, kind_of, to_number
 from lifemap.readers.tables.layout import VALUES, Heading
 from lifemap.readers.tables.stamps import to_seconds
-from lifemap.readers.tables.table import Column, Report, Row, column_label, quoted
+from lifemap.readers.tables.table import Choose, Column, Report, Row, column_label, quoted
 
 _MARK_NAME = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
 _NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eEdD \t\n{mark}]") for mark in _MARK_NAME}
+_CUSTOM = 10
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 
 
@@ -27,40 +28,49 @@ class Converter:
     separator: str | None = None
     mark: str | None = None
     """The decimal mark, once the file has shown it."""
+    choose: Choose | None = None
+    """Given for a history, whose columns may have gaps."""
 
-    @property
-    def used(self) -> list[int]:
+    def __post_init__(self) -> None:
+        self.columns = [
+            Column(heading.name, heading.unit, number, np.empty(0), heading.kind is Kind.STAMP)
+            for number, heading in enumerate(self.headings, 1)
+            if heading.kind in VALUES
+        ]
+        self.used = [column.number - 1 for column in (self.choose or list)(self.columns)]
         """The indices of the columns that are converted."""
-        return [i for i, heading in enumerate(self.headings) if heading.kind in VALUES]
 
     def convert(self, rows: list[Row]) -> list[np.ndarray]:
         """One array [rows] for each used column."""
         cells = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
         cells += [("",) * len(rows)] * (len(self.headings) - len(cells))
         lines = [row.line for row in rows]
-        numeric = [i for i in self.used if self.headings[i].kind is Kind.NUMBER]
+        numeric = [c.number - 1 for c in self.columns if not c.stamped]
         self.mark = self.mark or self._find_mark([cells[i] for i in numeric], lines)
         arrays = [
             self._numbers(cells[i], lines) if i in numeric else to_seconds(list(cells[i]))
             for i in self.used
         ]
-        faults = [
-            (int(np.argmin(np.isfinite(array))), i)
-            for i, array in zip(self.used, arrays, strict=True)
-            if not np.isfinite(array).all()
-        ]
-        if faults := faults + self._surplus(cells):
+        faults = self._surplus(cells) + self._short(rows)
+        for i, array in zip(self.used, arrays, strict=True):
+            odd = np.flatnonzero(~np.isfinite(array)).tolist()
+            faults += islice(((r, i) for r in odd if not (self.choose and is_gap(cells[i][r]))), 1)
+        if faults:
             row, i = min(faults)
             raise self.report.error(lines[row], self._fault(i, cells[i][row].strip()))
         return arrays
 
-    def columns(self, arrays: list[np.ndarray]) -> list[Column]:
-        """The used columns, given all their values."""
-        used = [(i + 1, self.headings[i]) for i in self.used]
-        return [
-            Column(heading.name, heading.unit, number, values, heading.kind is Kind.STAMP)
-            for (number, heading), values in zip(used, arrays, strict=True)
-        ]
+    def filled(self, arrays: list[np.ndarray]) -> list[Column]:
+        """The columns, given all the values of those that are used."""
+        values = dict(zip(self.used, arrays, strict=True))
+        return [replace(c, values=values.get(c.number - 1, c.values)) for c in self.columns]
+
+    def _short(self, rows: list[Row]) -> list[tuple[int, int]]:
+        """A row with too few cells may be cut off or shifted, unless that is the file's custom."""
+        width = self.columns[-1].number if self.columns and self.separator is not None else 0
+        short = [(row, len(cells)) for row, (_, cells) in enumerate(rows) if len(cells) < width]
+        custom = self.separator != " " and len(short) >= min(_CUSTOM, max(len(rows) // 2, 2))
+        return [] if custom else short[:1]
 
     def _find_mark(self, columns: list[tuple[str, ...]], lines: list[int]) -> str | None:
         """The mark of the first cell that can be read in one way only."""
@@ -131,7 +141,7 @@ class Converter:
         found = []
         for i, column in enumerate(cells):
             heading = self.headings[i] if i < len(self.headings) else Heading("", "", Kind.EMPTY)
-            if heading.kind is Kind.EMPTY and any(column):
+            if heading.kind is Kind.EMPTY and any(column) and not (heading.name and self.choose):
                 stray = is_number if heading.name else str.strip
                 found += [(row, i) for row, cell in enumerate(column) if stray(cell)][:1]
         return found

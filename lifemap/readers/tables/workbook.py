@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable
 from datetime import timedelta
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 from lifemap.base.text import open_binary
 from lifemap.errors import InputError, listing
 from lifemap.readers.tables.layout import find_layout, holds_number, late_sample
-from lifemap.readers.tables.table import Report, Row, Table, quoted
+from lifemap.readers.tables.table import Choose, Report, Row, Table, quoted
 from lifemap.readers.tables.values import Converter
 
 MOST_ROWS = 1 << 20  # Excel's own limit
@@ -21,7 +22,21 @@ MOST_UNPACKED_BYTES = 1 << 30
 _FORMULA = "a formula with no stored value"
 
 
-def read_workbook(path: Path) -> Table:
+def read_workbook(path: Path, choose: Choose | None = None) -> Table:
+    rows, report = sheet_with_table(path)
+    start, headings = find_layout(rows, report)
+    converter = Converter(
+        headings, report, choose=choose if len(rows) > start + 1 else choose and list
+    )
+    lines = [row.line for row in rows[start:]]
+    gap = next((a + 1 for a, b in pairwise(lines) if b > a + 1), None)
+    if gap and len(converter.columns) == 1:
+        report.warn_of_empty_row(gap)
+    columns = converter.filled(converter.convert(rows[start:]))
+    return Table(columns, path, partial(report.at_listed, lines), report.warnings)
+
+
+def sheet_with_table(path: Path) -> tuple[list[Row], Report]:
     """The one visible sheet that holds a table of numbers."""
     sheets = {
         name: rows for name, rows in sheets_of(path).items() if late_sample(rows, holds_number)
@@ -41,15 +56,7 @@ def read_workbook(path: Path) -> Table:
     report = Report(f"{path}, sheet {quoted(tables[0])}", "row")
     if others := [quoted(name) for name in sheets if name != tables[0]]:
         report.warn(None, f"the few numbers on {listing(others)} were left out.")
-    rows = sheets[tables[0]]
-    start, headings = find_layout(rows, report)
-    converter = Converter(headings, report)
-    lines = [row.line for row in rows[start:]]
-    gap = next((a + 1 for a, b in pairwise(lines) if b > a + 1), None)
-    if gap and len(converter.used) == 1:
-        report.warn_of_empty_row(gap)
-    columns = converter.columns(converter.convert(rows[start:]))
-    return Table(columns, path, lambda row: report.at(lines[row]), report.warnings)
+    return sheets[tables[0]], report
 
 
 def sheets_of(path: Path) -> dict[str, list[Row]]:

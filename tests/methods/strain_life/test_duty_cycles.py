@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lifemap
-from lifemap.analysis.counting import counted
+from lifemap.signals.cycles import counted
 from lifemap_kernels.counting.rainflow import Timeline
 from tests import models, reference
 from tests.reference import STEEL
@@ -20,7 +20,7 @@ def tally(events, repeating):
     """Cycles by their two ends and the origin's own origin, which stands for the memory."""
     stop = np.cumsum([len(values) for values, _ in events])
     repeats = np.array([float(repeats) for _, repeats in events])
-    timeline = Timeline(np.r_[0, stop[:-1]], stop, repeats, repeating)
+    timeline = Timeline(np.r_[0, stop[:-1]], stop, repeats, np.ones(len(stop)), 0 * stop, repeating)
     load, origin, cycles, _ = counted(np.concatenate([v for v, _ in events]), timeline)
     totals = {}
     for i in np.flatnonzero(cycles):

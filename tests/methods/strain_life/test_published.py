@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import lifemap
-from lifemap.analysis.counting import counted, timeline_of, trace_for
+from lifemap.analysis.counting import timeline_of, trace_for
 from lifemap.analysis.loading import Loading
 from lifemap.job.analysis import Analysis
 from lifemap.methods.strain_life.recipe import StrainLife
+from lifemap.signals.cycles import counted
 from lifemap_kernels.damage.cycle import cycle_damages
 from lifemap_kernels.damage.miner import miner_sum
 from tests import models

@@ -164,15 +164,27 @@ def _farthest(
     return last, sample
 
 
+@part
+def _copy_twins(plays: np.ndarray, local: Path) -> None:
+    """A loop closes from one lap to the next only if they agree to the last bit."""
+    starts, stops = local.timeline.start, local.timeline.stop
+    for play in range(len(plays)):
+        own, twin = plays[play, 1], plays[play, 2]
+        for row in range(len(local.tensors) if own != twin else 0):
+            for i in range(stops[own] - starts[own]):
+                local.tensors[row, starts[own] + i] = local.tensors[row, starts[twin] + i]
+
+
 @kernel
 def follow_path(
     flow: Flow, method: Method, elastic: Path, plays: np.ndarray, memory: np.ndarray, local: Path
 ) -> bool:
     """Fill the local path. False if the part breaks at once.
 
-    `plays` has a row for each pass through an event: its number in the elastic path and in the
-    local one. The largest von Mises stress wipes the memory, so a repeating history is followed
-    from there round to there, and the memory is that of a later repeat.
+    `plays` has a row for each pass through an event: its number in the elastic path, in the local
+    one, and that of the local event whose values it takes. The largest von Mises stress wipes the
+    memory, so a repeating history is followed from there round to there, and the memory is that of
+    a later repeat.
     """
     timeline, depth, first, sample = elastic.timeline, np.intp(0), 0, 0
     for column in range(REMEMBERED):
@@ -194,5 +206,6 @@ def follow_path(
             for k in range(6):
                 local.tensors[COUNTED + k, i + shift] = state[1][k]
                 local.tensors[STRESS + k, i + shift] = state[0][k]
+    _copy_twins(plays, local)
     _add_up_strains(flow.nu, method.cyclic.E, local)
     return True

@@ -73,7 +73,7 @@ class Results(NamedTuple):
     """The elastic principal stress of largest magnitude."""
     peak_sample: np.ndarray
     shares: np.ndarray
-    """[nodes, events of the counted path], or no columns if they are not wanted."""
+    """[nodes, events], or no columns if they are not wanted."""
     out_of_phase: np.ndarray
     """F, averaged over the cycles on the critical plane by their damage."""
 

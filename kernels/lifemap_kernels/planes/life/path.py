@@ -102,16 +102,14 @@ def normal_extremes(
 @part
 def superpose_path(units: np.ndarray, blocks: Blocks, block_room: np.ndarray, path: Path) -> None:
     """Fill a path with the sum of [cases, 6] unit tensors times their loads."""
-    block = 0
-    for event in range(len(path.timeline.start)):
-        stop = path.timeline.stop[event]
-        for start in range(path.timeline.start[event], stop, BLOCK):
-            superpose(units, blocks, blocks.double, block, block_room)
-            for k in range(6):
-                source, target = block_room[k * BLOCK :], path.tensors[k][start:]
-                for i in range(min(BLOCK, stop - start)):
-                    target[i] = source[i]
-            block += 1
+    start = 0
+    for block in range(len(blocks.sizes)):
+        superpose(units, blocks, blocks.double, block, block_room)
+        for k in range(6):
+            source, target = block_room[k * BLOCK :], path.tensors[k][start:]
+            for i in range(blocks.sizes[block]):
+                target[i] = source[i]
+        start += blocks.sizes[block]
 
 
 @part

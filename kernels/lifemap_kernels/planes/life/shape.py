@@ -109,7 +109,7 @@ def add_up_moments(path: Path) -> None:
 def _lap(timeline: Timeline, start: int, end: int) -> int:
     """From the end of the moments, the row of the lap that leads back to an earlier sample."""
     event = event_of(timeline, start)
-    own = timeline.repeats[event] > 1.0 and end >= timeline.start[event]
+    own = timeline.repeats[event] > timeline.first[event] and end >= timeline.start[event]
     return event - len(timeline.start) - 1 if own else -1
 
 

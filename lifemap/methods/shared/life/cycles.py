@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from lifemap.analysis.counting import counted, trace_for
+from lifemap.analysis.counting import trace_for
 from lifemap.explanation.cycles import Cycles
 from lifemap.methods.shared.life.solver import local_responses
+from lifemap.signals.cycles import counted
 from lifemap_kernels.counting.rainflow import Branches, Timeline
 from lifemap_kernels.damage.cycle import Method, cycle_damages
 from lifemap_kernels.damage.miner import miner_sum

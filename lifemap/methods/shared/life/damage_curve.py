@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifemap.analysis.counting import counted, trace_for
+from lifemap.analysis.counting import trace_for
 from lifemap.analysis.threads import in_threads
+from lifemap.signals.cycles import counted
 from lifemap_kernels.counting.rainflow import Timeline
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.damage.load_factor import scale_for_damage

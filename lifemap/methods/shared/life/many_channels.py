@@ -5,7 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from lifemap.analysis.counting import Packed, packed, spread_samples, timeline_of, trace_for
+from lifemap.analysis.counting import (
+    Packed,
+    loads_at,
+    packed,
+    spread_samples,
+    timeline_of,
+    trace_for,
+)
 from lifemap.analysis.equivalents import Reduction
 from lifemap.analysis.solver import MOST_TURN, Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, in_threads
@@ -36,7 +43,7 @@ class ManyChannels(LifeSolver):
 
     @cached_property
     def spread(self) -> np.ndarray:
-        return spread_samples(self.loading, self.timeline)
+        return spread_samples(self.loading, BLOCK)
 
     def room(self) -> Room:
         branches, scratch = allocate(self.timeline)
@@ -126,12 +133,8 @@ class ManyChannels(LifeSolver):
 
     def _on_principal_planes(self, tensors: np.ndarray) -> float:
         """The most damage by normal stress on the principal planes of the nodes' widest cycles."""
-        event = np.searchsorted(self.timeline.stop, self.spread, side="right")
-        loads = np.zeros((len(self.spread) + 1, self.loading.cases))
-        for row, (index, sample) in enumerate(zip(event, self.spread, strict=True)):
-            stretch = self.loading.events[index]
-            loads[row, stretch.cases] = stretch.factors[:, sample - self.timeline.start[index]]
-        states = matrices(np.einsum("sc,nck->nsk", loads[: max(1, len(self.spread))], tensors))
+        loads = loads_at(self.loading, BLOCK, self.spread if len(self.spread) else np.zeros(1, int))
+        states = matrices(np.einsum("sc,nck->nsk", loads, tensors))
         changes = (states[:, :, None] - states[:, None]).reshape(len(tensors), -1, 3, 3)
         widest = np.square(changes).sum(axis=(2, 3)).argmax(axis=1)
         axes = np.linalg.eigh(changes[np.arange(len(tensors)), widest])[1]

@@ -29,7 +29,7 @@ class SignedScreen(Screen):
         super().__init__(solver, solver.loading, solver.exact.steepness)
         self.reduction, loading = solver.reduction, solver.loading
         peaks = loading.peaks.clip(1e-300)
-        scaled = [(e.cases, e.factors / peaks[e.cases, None]) for e in loading.events]
+        scaled = [(e.cases, e.factors / peaks[e.cases, None]) for e in loading.stretches]
         moments = 1e-9 * np.eye(loading.cases)
         for cases, factors in scaled:
             moments[np.ix_(cases, cases)] += (
@@ -39,7 +39,7 @@ class SignedScreen(Screen):
         whiten, self.root = np.linalg.inv(root), root.T * peaks
         sizes = np.concatenate([np.linalg.norm(whiten[:, c] @ f, axis=0) for c, f in scaled])
         order = np.argsort(-sizes)
-        repeats = np.concatenate([np.full(e.samples, e.repeats) for e in loading.events])
+        repeats = np.concatenate([stretch.weights for stretch in loading.stretches])
         passing = np.cumsum(repeats[order])
         self.ranks = ranks_up_to(passing[-1])
         self.magnitudes = sizes[order][np.searchsorted(passing, self.ranks[:-1])]

@@ -28,7 +28,7 @@ class PlaneCount(NamedTuple):
     signal: np.ndarray
     timeline: Timeline
     source: np.ndarray
-    """For each sample of the signal, its place in the loading's events, each played once."""
+    """For each sample of the signal, its place in the loading's stretches."""
     branches: Branches
     """None are left after a static failure, and the signal is then zero."""
     damage: np.ndarray

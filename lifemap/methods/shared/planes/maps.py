@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifemap.analysis.counting import loads_at, spread_samples, timeline_of
+from lifemap.analysis.counting import loads_at, spread_samples, starts_of
 from lifemap.analysis.loading import Loading
 from lifemap.analysis.solver import Fields
 from lifemap.methods.shared.life.nonproportional import yield_fields
@@ -20,15 +20,15 @@ class StateMaps:
 
     def __init__(self, loading: Loading, blocks: Blocks) -> None:
         self.loading, self.blocks = loading, blocks
-        self.timeline = timeline_of(loading, True)
-        self.spread = spread_samples(loading, self.timeline)
+        self.spread = spread_samples(loading, 1)
 
     def _in_blocks(self, samples: np.ndarray) -> np.ndarray:
-        shifts = timeline_of(self.loading, True, BLOCK).start - self.timeline.start
-        return samples + shifts[np.searchsorted(self.timeline.stop, samples, side="right")]
+        starts = starts_of(self.loading)
+        shifts = starts_of(self.loading, BLOCK) - starts
+        return samples + shifts[np.searchsorted(starts, samples, side="right") - 1]
 
     def _loads(self, samples: np.ndarray) -> np.ndarray:
-        return loads_at(self.loading, self.timeline, samples) / self.loading.peaks.clip(1e-300)
+        return loads_at(self.loading, 1, samples) / self.loading.peaks.clip(1e-300)
 
     def stress(self, units: np.ndarray, peak_sample: np.ndarray) -> Fields:
         states = np.empty((len(units), 3))

@@ -135,15 +135,13 @@ class CriticalPlane(LifeSolver):
         workspace: Workspace,
         rival: Any = 0.0,
     ) -> Results:
-        named = len(self.loading.event_names)
-        out = results_for(len(units), len(self.layout.owner) if named else 0)
+        out = results_for(len(units), len(self.loading.event_names))
         settings, out.damage[:] = strategy.usual, rival
         pilots = pilot_planes(
             units, self._modes, settings.grid, settings.angles == 3, settings.pilots
         )
         plane_damages(units, pilots, assessment, strategy, workspace, out)
-        events = np.eye(named)[self.layout.owner] if named else np.zeros((0, 0))
-        return out._replace(shares=np.einsum("ne,ef->nf", out.shares, events))
+        return out
 
     def on_planes(
         self, units: np.ndarray, planes: np.ndarray, exact: bool, workspace: Workspace

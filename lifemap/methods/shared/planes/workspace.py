@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap.analysis.counting import trace_for
+from lifemap.analysis.counting import starts_of, timeline_of, trace_for
+from lifemap.analysis.loading import Loading
 from lifemap_kernels.counting.companion import Companions
 from lifemap_kernels.counting.rainflow import Timeline, allocate
 from lifemap_kernels.planes.life.climb import SearchWorkspace
@@ -25,38 +26,41 @@ class Layout(NamedTuple):
     elastic: Timeline
     counted: Timeline
     plays: np.ndarray
-    """[passes, 2] the events of the two timelines, in the order that the material goes through.
-
-    Empty if the elastic stress itself is counted."""
+    """[passes, 3] as `follow_path` takes them. Empty if the elastic stress itself is counted."""
     owner: np.ndarray
     """For each counted event, the elastic one."""
 
     @property
     def source(self) -> np.ndarray:
         """For each counted sample, the elastic one."""
-        return np.concatenate(
-            [np.arange(self.elastic.start[e], self.elastic.stop[e]) for e in self.owner]
-        )
+        shifts = self.elastic.start[self.owner] - self.counted.start
+        sizes = self.counted.stop - self.counted.start
+        return shifts.repeat(sizes) + np.arange(self.counted.stop[-1])
 
 
 def elastic_layout(timeline: Timeline) -> Layout:
-    return Layout(timeline, timeline, np.zeros((0, 2), np.int64), np.arange(len(timeline.start)))
+    return Layout(timeline, timeline, np.zeros((0, 3), np.int64), np.arange(len(timeline.start)))
 
 
-def local_layout(timeline: Timeline) -> Layout:
+def local_layout(loading: Loading, repeating: bool) -> Layout:
     """An event's first pass starts from another memory than its later ones, so it stands apart."""
-    plays: list[tuple[int, int]] = []
-    owner: list[int] = []
-    repeats: list[float] = []
-    for event, times in enumerate(timeline.repeats.tolist()):
-        for part in [1.0, times - 1] if times >= 2 else [times]:
-            plays += [(event, len(owner))] * (2 if 1 < times < 2 else 1)
-            owner.append(event)
-            repeats.append(part)
-    samples = (timeline.stop - timeline.start)[owner]
+    elastic = timeline_of(loading, repeating)
+    first, later = elastic.first, elastic.repeats - elastic.first
+    apart = (later > 0) & (later >= first)
+    owner = np.arange(len(first)).repeat(1 + apart)
+    leads = np.searchsorted(owner, np.arange(len(first)))
+    repeats = np.where(apart, later, elastic.repeats)[owner]
+    repeats[leads[apart]] = first[apart]
+    samples = (elastic.stop - elastic.start)[owner]
     stop = np.cumsum(samples)
-    counted = Timeline(stop - samples, stop, np.array(repeats), timeline.repeating)
-    return Layout(timeline, counted, np.array(plays, np.int64), np.array(owner))
+    counted = Timeline(stop - samples, stop, repeats, first[owner], elastic.owner[owner], repeating)
+    twins = np.arange(len(owner))
+    own = leads[np.searchsorted(elastic.start, starts_of(loading))]
+    last = {stretch.number: lead for stretch, lead in zip(loading.stretches, own, strict=True)}
+    twins[own] = [last[stretch.number] for stretch in loading.stretches]
+    passes = 1 + ((later > 0) & ~apart)[owner]
+    plays = np.c_[owner, np.arange(len(owner)), twins].repeat(passes, axis=0)
+    return Layout(elastic, counted, plays, owner)
 
 
 def path_for(rows: int, timeline: Timeline, moments: np.ndarray = _NO_MOMENTS) -> Path:

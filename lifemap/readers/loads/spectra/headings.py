@@ -1,0 +1,92 @@
+"""What the headings of a table of counted cycles say, and telling one from a history."""
+
+import re
+
+import numpy as np
+
+from lifemap.errors import InputError
+from lifemap.readers.tables.names import words
+from lifemap.readers.tables.table import Table
+
+_SYMBOL = r"(?:s|σ|sig|sigma|f|m|p|l)"
+_MEANINGS = {
+    "range": r"ranges?|rng|schwingbreite|spannungsschwingbreite|delta\w*|δ\w*|ds|pp|p2p",
+    "amplitude": rf"amp|ampl|amplitudes?|\w*amplitude|alternating|{_SYMBOL}a",
+    "mean": rf"means?|average|avg|mittel\w*|{_SYMBOL}m",
+    "min": rf"{_SYMBOL}?min|minimum|valleys?|troughs?|low|lower|unter\w+",
+    "max": rf"{_SYMBOL}?max|maximum|peaks?|high|upper|ober\w+",
+    "from": r"from|von|start",
+    "to": r"to|bis|nach|end",
+    "ratio": r"r|rratio|ratio",
+    "count": r"counts?|n?cycles?|ncyc|ni?|num|number|occurr?ences?|repeats?|repetitions?|reversals"
+    r"|transitions|frequency|anzahl|zyklen|lastspiel\w*|schwingspiel\w*|häufigkeit",
+}
+_PEAK_TO_PEAK = re.compile(r"(peak|pk|p)\W*(to)?\W*\1\b|double.ampl|doppelampl")
+_NOT_APPLIED = re.compile(r"fail|crack|allow|permissible|life\b.*cycles|endur|cum|exceed|summen")
+_HALVES = re.compile(r"half|halb|reversal|transition")
+_MULTIPLE = re.compile(r"[02-9%]|million|thousand|mio|percent|\bk\b")
+_SHORT = 64
+
+
+class CountedCycles(InputError):
+    """A spectrum was given as a history."""
+
+    def __init__(self, source: object) -> None:
+        super().__init__(
+            f"{source} holds counted cycles, and is no history in time. In a job, give it as "
+            "`spectrum` in place of `history`."
+        )
+
+
+def meaning(name: str, unit: str = "") -> str:
+    """One of the keys of `_MEANINGS`, `range_from` for the edge of a bin, or empty."""
+    named, text = words(name), f"{name} {unit}".casefold()
+    if _PEAK_TO_PEAK.search(text):
+        return "range"
+    spellings = ["".join(named)] + [word for word in named if len(word) > 2 or word in ("to", "n")]
+    found = [key for key, pattern in _MEANINGS.items() if any(_is(pattern, s) for s in spellings)]
+    if "time" in named or _NOT_APPLIED.search(text) or unit.lower() == "hz" or not found:
+        return ""
+    if len(found) > 1 and found[1] in ("from", "to", "min", "max"):
+        return f"{found[0]}_{'from' if found[1] in ('from', 'min') else 'to'}"
+    labels = {"block", "bin", "level", "step", "case"}
+    return "" if found == ["count"] and "number" in named and labels & set(named) else found[0]
+
+
+def _is(pattern: str, word: str) -> bool:
+    return re.fullmatch(pattern, word) is not None
+
+
+def cycles_per_count(heading: str, source: object) -> float:
+    """A count of half cycles or reversals is halved. One in thousands or percent is refused."""
+    if _MULTIPLE.search(re.split(r"\bper\b|\bpro\b|/", heading.casefold().replace("_", " "))[0]):
+        raise InputError(f"{source}: give '{heading.strip()}' as plain numbers of cycles.")
+    return 0.5 if _HALVES.search(heading.casefold()) else 1.0
+
+
+def refuse_other_than_history(table: Table) -> None:
+    """The headings of a table with no time may show a spectrum of cycles or over frequency."""
+    first, meanings = table.columns[0], {c: meaning(c.name, c.unit) for c in table.columns}
+    texts = " ".join(f"{column.name} {column.unit}" for column in table.columns).casefold()
+    named = first.unit.lower() in ("hz", "khz") or re.match(r"(?i)freq|f\W?hz$", first.name)
+    cycles = {"range", "amplitude"} & {m.partition("_")[0] for m in meanings.values()}
+    pair = any(ends <= {*meanings.values()} for ends in ({"min", "max"}, {"from", "to"}))
+    counts = [c for c, m in meanings.items() if m == "count" and not _numbers_rows(c.values)]
+    if re.search(r"/ ?hz|\b[pa]sd\b|spectral dens", texts) or (named and _rises(first.values)):
+        raise InputError(
+            f"{table.source} is a spectrum over frequency, such as a PSD, and no history in time. "
+            "Give a history that was made from it, or its counted cycles as `spectrum`."
+        )
+    plural = any(re.search(r"(?i)cycles|count\b|occur", c.name) for c in counts)
+    if counts and (cycles or pair or (plural and table.rows <= _SHORT and len(meanings) > 1)):
+        raise CountedCycles(table.source)
+
+
+def _numbers_rows(values: np.ndarray) -> bool:
+    """Or the cycles of a history, which have several rows each."""
+    steps = np.diff(values[: 1 << 16])
+    return bool(len(steps) and steps.min() >= 0 and 0 < steps.max() <= 1)
+
+
+def _rises(values: np.ndarray) -> bool:
+    return bool((np.diff(values) > 0).all())

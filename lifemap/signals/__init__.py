@@ -1,0 +1,1 @@
+"""Editing, resampling and judging load histories. Nothing here knows the model."""
