@@ -76,6 +76,9 @@ def history_facts(source: History | Spectrum) -> Facts:
     return facts | {
         "channels": [_channel_facts(channel) for channel in channels],
         "columns": [channel.column for channel in channels],
+        "groups": [channel.group for channel in channels],
+        "intervals": [channel.timing and channel.timing.interval for channel in channels],
+        "starts": [channel.timing and channel.timing.start for channel in channels],
         "interval": source.interval if isinstance(source, History) else None,
         "warnings": warnings,
         "job": f'[model]\nfile = "results.vtu"  # your result file\n\n{_SETTINGS}\n'
@@ -86,15 +89,8 @@ def history_facts(source: History | Spectrum) -> Facts:
 def _channel_facts(channel: Channel) -> Facts:
     values = channel.values[np.isfinite(channel.values)]
     low, high = (float(values.min()), float(values.max())) if len(values) else (None, None)
-    facts = {"name": channel.name, "unit": channel.unit, "samples": len(channel.values)}
-    timing = channel.timing
-    clock = {"interval": timing.interval, "start": timing.start} if timing else {}
-    return (
-        facts
-        | {"min": low, "max": high}
-        | clock
-        | ({"group": channel.group} if channel.group else {})
-    )
+    size = len(channel.values)
+    return {"name": channel.name, "unit": channel.unit, "samples": size, "min": low, "max": high}
 
 
 def model_lines(facts: Facts) -> list[str]:
@@ -135,9 +131,9 @@ def history_lines(facts: Facts) -> list[str]:
         **{k: ["" if c[k] is None else f"{c[k]:g}" for c in channels] for k in ("min", "max")},
     }
     differing = {
-        "group": [c.get("group", "") for c in channels],
-        "rate [Hz]": [f"{1 / c['interval']:.6g}" if "interval" in c else "" for c in channels],
-        "start [s]": [f"{c['start']:.10g}" if "start" in c else "" for c in channels],
+        "group": facts["groups"],
+        "rate [Hz]": [f"{1 / step:.6g}" if step else "" for step in facts["intervals"]],
+        "start [s]": ["" if start is None else f"{start:.10g}" for start in facts["starts"]],
     }
     columns |= {title: cells for title, cells in differing.items() if len(set(cells)) > 1}
     sampling = f", a sample every {facts['interval']:.6g} s" if facts["interval"] else ""

@@ -13,6 +13,8 @@ from lifemap.signals.shape import is_peak_list, reversal_share
 
 _JUMP = 5.0
 """An outlier lies this many times further from its neighbours than the steps around it go."""
+_OF_RANGE = 0.25
+"""A smaller jump than this share of the range is left to pass as a load."""
 _AROUND = 8
 _NINES = re.compile(r"9{3,}(\.(9+|25))?")
 _LOGGERS = (32767, 32768, 65535, 1e6, 2**31 - 1, 2**31)
@@ -35,6 +37,9 @@ def outliers_in(values: np.ndarray, timed: bool) -> Outliers | None:
     if not listed and not _is_typed(values):
         found = np.union1d(marks, _jumps(bridged(values, marks) if len(marks) else values))
     if not len(found):
+        return None
+    mended = bridged(values, found)
+    if np.abs(values[found] - mended[found]).max() < _OF_RANGE * np.ptp(mended):
         return None
     alike = np.ptp(values[found]) == 0 and (len(marks) or len(found) > 1)
     mark = float(values[found[0]]) if alike else None

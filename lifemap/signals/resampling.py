@@ -13,6 +13,7 @@ from lifemap_kernels.stress.resampling import STEPS, ZEROS, filtered_at
 FINER = 8
 _KAISER = 8.0
 """With `ZEROS`, this keeps all up to 0.46 of the lower rate to 0.01%."""
+_KNOWN, _ORDER, _MARGIN = 512, 16, 4 * ZEROS
 _PIECE, _PIECES = 4096, 8
 _WORTH_A_LOOK = 1.1
 _ALIASED = 0.01
@@ -27,9 +28,26 @@ def _taps() -> np.ndarray:
     return np.r_[np.sinc(places) * window, 0.0, 0.0]
 
 
+def _foreseen(values: np.ndarray) -> np.ndarray:
+    """How a history would go on, by Burg's linear prediction, which never grows without bound."""
+    known = values[-_KNOWN:] - (level := values[-_KNOWN:].mean())
+    ahead, behind, weights = known[1:], known[:-1], np.ones(1)
+    for _ in range(min(_ORDER, len(known) // 3)):
+        turn = -2 * (ahead @ behind) / (ahead @ ahead + behind @ behind + 1e-300)
+        ahead, behind = (ahead + turn * behind)[1:], (behind + turn * ahead)[:-1]
+        weights = np.r_[weights, 0] + turn * np.r_[0, weights[::-1]]
+    out = np.r_[known, np.empty(_MARGIN)]
+    for at in range(len(known), len(out)):
+        out[at] = -weights[:0:-1] @ out[at - len(weights) + 1 : at]
+    return level + out[-_MARGIN:]
+
+
 def _between(values: np.ndarray, places: np.ndarray, band: float = 1.0) -> np.ndarray:
-    out = np.empty(len(places))
-    filtered_at(np.ascontiguousarray(values), places, band, _taps(), out)
+    """The filter reaches beyond the ends, where a mirror or a repeat would make it ring."""
+    first, stop = max(int(places[0] - ZEROS / band), 0), int(places[-1] + ZEROS / band) + 2
+    part, out = values[first:stop], np.empty(len(places))
+    padded = np.r_[_foreseen(part[::-1])[::-1], part, _foreseen(part)]
+    filtered_at(padded, places - first + _MARGIN, band, _taps(), out)
     return out
 
 
@@ -64,13 +82,13 @@ def excerpts(channels: Sequence[np.ndarray]) -> list[slice]:
 
 def finer(values: np.ndarray, parts: Sequence[slice], smooth: bool = True) -> np.ndarray:
     """These parts of a history at `FINER` times its rate."""
-    places = np.concatenate([np.arange(FINER * p.start, FINER * p.stop) / FINER for p in parts])
-    places = np.minimum(places, len(values) - 1)
-    if smooth:
-        return _between(values, places)
-    below = places.astype(int)
-    above = np.minimum(below + 1, len(values) - 1)
-    return values[below] + (places - below) * (values[above] - values[below])
+    pieces = []
+    for part in parts:
+        places = (np.arange(FINER * part.start, FINER * part.stop) / FINER).clip(0, len(values) - 1)
+        own = values[part.start : part.stop + 1]
+        line = np.interp(places - part.start, np.arange(len(own)), own)
+        pieces.append(_between(values, places) if smooth else line)
+    return np.concatenate(pieces)
 
 
 def seems_coarse(values: np.ndarray, timing: Timing | None) -> bool:

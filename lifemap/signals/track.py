@@ -118,7 +118,7 @@ def _places(where: Callable[[int], str], samples: np.ndarray) -> str:
 
 
 def _samples(count: int) -> str:
-    return f"{count:,} sample{'s' * (count != 1)}"
+    return f"{count:,} sample{'s' * bool(count != 1)}"
 
 
 def _mend_gaps(track: Track, history: History, channel: Channel) -> None:

@@ -53,7 +53,7 @@ def test_each_job_writes_the_files_of_a_lone_run(project, cli):
 def test_shared_files_are_read_once(project, monkeypatch):
     write_model(project / "other.vtu", [uniaxial(300), uniaxial(400)])
     reads = counted(monkeypatch, models, "read_cases")
-    histories = counted(monkeypatch, check, "read_history")
+    histories = counted(monkeypatch, check, "read_load")
     sweep = {"history": "roads/*.csv", "model.file": "*.vtu", "case": ["stress_1", "stress_2"]}
     result = lifemap.run_batch({"base": "base.toml", "sweep": sweep}, "out")
     assert result.ok and len(result.rows) == 12
@@ -138,7 +138,7 @@ def test_envelopes_of_other_results(project, method, array, pick):
 
 
 def test_bad_jobs_are_reported_first_and_the_good_ones_run(project, cli):
-    (project / "roads" / "r2.csv").write_text("a,b\n1,2\n3,oops\n4,5\n")
+    (project / "roads" / "r2.csv").write_text("a,b\n1,2\noops,oops\n4,5\n")
     write_model(project / "holed.vtu", [uniaxial(300), uniaxial(np.nan)])
     job_file(project / "j1.toml")
     job_file(project / "j2.toml", "roads/r2.csv")

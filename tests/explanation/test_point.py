@@ -12,10 +12,10 @@ from scipy.optimize import brentq
 
 from lifemap.data.history import Channel, History
 from lifemap.errors import InputError
-from lifemap.explanation.editing import gated, without_spikes
 from lifemap.explanation.point import Measurement, explain_point
 from lifemap.job.analysis import Analysis
 from lifemap.materials.material import Material
+from lifemap.signals.editing import gated, without_spikes
 from tests import reference
 from tests.explanation.stories import rows
 
@@ -147,7 +147,7 @@ def test_a_strain_taken_for_a_stress_is_doubted():
 @given(st.lists(st.integers(-9, 9), min_size=2, max_size=40), st.integers(1, 8))
 def test_the_gate_removes_the_small_cycles_and_no_others(numbers, gate):
     values = np.array([*numbers, 10, -10], float)
-    left, removed = gated(np.roll(values, gate), gate, repeating=True)
+    left, removed = gated(np.roll(values, gate), gate, True, "gate")
     loops = reference.closed_loops(values)
     kept = sorted(loop for loop in loops if 2 * loop[0] >= gate)
     assert np.array(sorted(reference.closed_loops(left))) == approx(np.array(kept))
@@ -155,7 +155,7 @@ def test_the_gate_removes_the_small_cycles_and_no_others(numbers, gate):
 
 
 def test_the_gate_keeps_the_half_cycles_of_a_single_pass():
-    left, removed = gated(np.array([0, 1, 0.5, 8, 7, 9, -5, -4.0]), 2, repeating=False)
+    left, removed = gated(np.array([0, 1, 0.5, 8, 7, 9, -5, -4.0]), 2, False, "gate")
     assert (reference.reversals(list(left)), removed) == ([0, 9, -5, -4], 2)
 
 
@@ -163,7 +163,7 @@ def test_spikes_go_and_real_peaks_stay():
     sound = 100 * np.sin(np.arange(400) / 5)
     values = sound.copy()
     values[[0, 50, 200, 201]] += [500, 500, -400, -600]
-    cleaned, spikes = without_spikes(values, 100)
+    cleaned, spikes = without_spikes(values, 100, "spike")
     assert spikes.tolist() == [0, 50, 200, 201]
     assert np.delete(cleaned, spikes).tolist() == np.delete(sound, spikes).tolist()
     assert cleaned[1:] == approx(sound[1:], abs=5)

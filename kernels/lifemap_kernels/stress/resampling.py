@@ -4,19 +4,10 @@ import math
 
 import numpy as np
 
-from lifemap_kernels.compile import inline, kernel
+from lifemap_kernels.compile import kernel
 
 ZEROS, STEPS = 32, 512
 """The filter is tabulated to this many zero crossings, with this many steps to each."""
-
-
-@inline
-def _continued(values: np.ndarray, at: int) -> float:
-    """Beyond its ends the signal is turned about them, which keeps its level and its slope."""
-    last = len(values) - 1
-    if at < 0:
-        return 2.0 * values[0] - values[min(-at, last)]
-    return values[at] if at <= last else 2.0 * values[last] - values[max(2 * last - at, 0)]
 
 
 @kernel
@@ -31,6 +22,6 @@ def filtered_at(
             step = abs(at - places[i]) * band * STEPS
             whole = int(step)
             weight = taps[whole] + (step - whole) * (taps[whole + 1] - taps[whole])
-            total += weight * _continued(values, at)
+            total += weight * values[min(max(at, 0), len(values) - 1)]
             weights += weight
         out[i] = total / weights

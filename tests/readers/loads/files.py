@@ -8,9 +8,13 @@ from lifemap.readers.loads import read_history
 
 
 def read(folder, content, name="history.csv"):
+    """As a job that uses every channel."""
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_history(path)
+    history = read_history(path)
+    for channel in history.channels:
+        history.refuse_gaps(channel, "A job that used it would say so.")
+    return history
 
 
 def loads(history):

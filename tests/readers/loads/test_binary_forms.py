@@ -79,7 +79,7 @@ def test_npy_with_channels_in_rows(tmp_path):
         (npy_bytes(np.array([1j, 2])), "type complex"),
         (npy_bytes(np.ones((2, 2, 2))), "shape"),
         (npy_bytes(np.ones(0)), "shape"),
-        (npy_bytes(np.array([1, np.nan, 2])), "sample 2: column 1 holds nan"),
+        (npy_bytes(np.array([1, np.nan, 2])), "sample 2: 'column 1' has no value"),
         (npy_bytes(np.ones(4))[:-1], "should hold 32 bytes"),
         (npy_bytes(np.ones(4)).replace(b"(4,), }" + b" " * 12, b"(4000000000000,), }"), "holds 32"),
     ],
@@ -115,7 +115,7 @@ def test_workbooks(tmp_path, sheets):
     [
         ({"a": SHEET, "b": SHEET}, "several sheets: 'a', 'b'"),
         ({"a": [["words"]]}, "no visible sheet with numbers"),
-        ({"a": [*SHEET, [1.5, None], [2, 1]]}, "sheet 'a', row 5: column 2 .Fz. has no value"),
+        ({"a": [*SHEET, [1.5, None], [2, 1]]}, "sheet 'a', row 5: 'Fz' has no value"),
         ({"a": [*SHEET, [1.5, "#DIV/0!"]]}, "row 5"),
         ({"a": [*SHEET, [1.5, True]]}, "row 5"),
         ({"a": [["load"], [1], [2], ["=A2*2"], [3]]}, "row 4.*formula"),
@@ -155,3 +155,27 @@ def test_corpus(corpus, name):
         if "name" in wanted:
             assert (channel.name, channel.unit) == (wanted["name"], wanted["unit"])
             assert history.interval == expected["dt"]
+
+
+@pytest.mark.parametrize("frames", [3, 4])
+@pytest.mark.parametrize("group", [4, 8, 32])
+def test_rpc_half_frames_whether_or_not_they_are_counted(tmp_path, frames, group):
+    stored = [0, 0, *range(1, 13), 0, 0] + [0] * (-16 % group)
+    data = rpc_bytes([stored], group=group, HALF_FRAMES=1, FRAMES=frames)
+    expected = [n / 2 for n in range(1, 13)]
+    assert loads(read(tmp_path, data)) == [expected]
+
+
+def test_rpc_padding_is_no_load_but_a_taper_is(tmp_path):
+    padded = read(tmp_path, rpc_bytes([[9] * 5 + [0] * 3, [4] * 5 + [0] * 3]))
+    assert loads(padded) == [[4.5] * 5, [4] * 5] and "3 zeros" in padded.warnings[0]
+    tapered = read(tmp_path, rpc_bytes([[900] * 4 + [300, 1, 0, 0]]))
+    assert len(loads(tapered)[0]) == 8 and not tapered.warnings
+
+
+@pytest.mark.parametrize(
+    ("kind", "cause"), [("MULT_RESP", "multiplexed"), ("CONFIG_RESP", "no data")]
+)
+def test_rpc_of_another_time_type(tmp_path, kind, cause):
+    with pytest.raises(InputError, match=f"{kind}.*{cause}"):
+        read(tmp_path, rpc_bytes([range(8)], TIME_TYPE=kind))

@@ -130,7 +130,7 @@ def test_a_bad_cell_is_refused_with_its_line(tmp_path, header, separator, column
         ("", "is empty"),
         ("\n \n# nothing\n", "no data"),
         ("time,load\n", "line 1: no row"),
-        ("1,-2,3,-4\n", "only row"),
+        ("a,b,c\n1,-2,3\n", "only row"),
         ("time [s]\n0\n1\n", "no load"),
         ("time,load\n0,\n1,\n", "no load"),
         ("NaN\n1\n2\n", "line 1"),
@@ -142,13 +142,13 @@ def test_a_bad_cell_is_refused_with_its_line(tmp_path, header, separator, column
         ("1\n2\noops\n3\n4\n5\n6\n7\n", "line 3"),
         ("t,F\nabc,def\n0,1\n1,2\n", "line 2"),
         ("t,F\ns,N\nabc,def\n0,1\n1,2\n", "line 3"),
-        ("t,F\n0,1\nt,F\n1,2\n2,3\n3,4\n", "line 3"),
+        ("t,F\n0,1\nt,M\n1,2\n2,3\n3,4\n", "line 3"),
         ("t,F\n0,1\n1,2\nTotal,3\n", "line 4"),
         ("t,F\n0,1.5\n1,2.5,9\n2,3.5\n", "line 3: '9' stands in column 3"),
         ("t,F\n0,1,12,5\n0,2,13,5\n", "line 2: '12' stands in column 3"),
         ("t,F\n0,1.5\n1,2.5\n2", "line 4: column 2 .F. has no value"),
         ("0,1\n1,5\n2,3\n3,4\n4", "line 5: column 2 has no value"),
-        ("t,F,M\n0,1,\n1,2,\n2,1,\n3,2,5\n", "line 2: column 3"),
+        ("t,F,M\n0,1,\n1,2,\n2,1,\n3,2,5\n", "line 2: 'M'"),
         ("1,5\n-2,25\n3,0\n", "one number or two columns"),
         ("1,234\n-2,345\n", "one number or two columns"),
         ("F\n1,234\n-2,345\n", "decimals or thousands"),
@@ -176,3 +176,42 @@ def test_is_history(tmp_path):
         (tmp_path / name).write_text(content)
     told = [is_history(tmp_path / name) for name in ("a.dat", "b.csv", "c.dat", "absent")]
     assert told == [True, True, False, False]
+
+
+def test_a_header_that_comes_again_and_a_closing_line(tmp_path):
+    head = "Data Acquisition\t\tTime:\t{} Sec\nTime\tForce\tPower\n(s)\t(kN)\t(kW)\n"
+    blocks = [head.format(i) + f"{i}.0\t{i}\t7\n{i}.5\t-{i}\t8\n\n" for i in (1, 2, 3)]
+    history = read(tmp_path, "".join(blocks) + "This file was closed after 3 blocks.\n")
+    assert loads(history)[0] == [1, -1, 2, -2, 3, -3] and history.interval == 0.5
+    assert [channel.unit for channel in history.channels] == ["kN", "kW"]
+    assert "comes again" in history.warnings[1] and "closing line" in history.warnings[2]
+
+
+def test_rows_without_a_time_and_a_history_in_one_row(tmp_path):
+    history = read(
+        tmp_path, "time,strain\nNaT,NaN\n2017-04-26 16:07:29,1.5\n2017-04-26 16:07:30,2\n"
+    )
+    assert loads(history) == [[1.5, 2]] and "line 2" in history.warnings[0]
+    assert loads(read(tmp_path, "0, 200, -40, 0\n")) == [[0, 200, -40, 0]]
+
+
+@pytest.mark.parametrize(
+    ("names", "page"),
+    [
+        (("Время [с]", "Сила"), "cp1251"),
+        (("Время [с]", "Сила"), "koi8-r"),
+        (("时间", "载荷"), "gbk"),
+        (("時間", "荷重"), "cp932"),
+        (("時間", "負載"), "big5"),
+        (("시간", "하중"), "cp949"),
+    ],
+)
+def test_other_code_pages(tmp_path, names, page):
+    history = read(tmp_path, "{},{}\n0,5\n0.5,-5\n1,4\n".format(*names).encode(page))
+    assert history.channel(names[1]).values.tolist() == [5, -5, 4] and history.interval == 0.5
+
+
+def test_a_code_page_that_is_not_recognised_is_named_as_the_cause(tmp_path):
+    history = read(tmp_path, "t,Датчик,Другой\n0,5,1\n1,-5,0\n".encode("cp1251"))
+    with pytest.raises(InputError, match="Cyrillic or East Asian code page"):
+        history.channel("Датчик")
