@@ -37,7 +37,11 @@ _FORMATS = (
     Format("ASAM MDF", "mdf", rb"(?:MDF {5}|UnFinMF )"),
     Format("NI TDMS", "tdms", rb"TDS[mh].\0\0\0"),
     Format("MATLAB v5 or v7.3", "matlab", rb".{124}(?:\0[\1\2]IM|[\1\2]\0MI)"),
-    Format("UFF 58", "uff", rb"(?:\xef\xbb\xbf)?\s*-1\s*\n {1,4}\d{2,4}(?:b|\s*\n.*[A-Za-z]{2})"),
+    Format(
+        "UFF 58",
+        "uff",
+        rb"(?:\xef\xbb\xbf)?\s*-1\s*\n {1,4}\d{2,4}(?:b|\s*\n(?:.*[A-Za-z]{2}|[^\n]*\d +[-\d]))",
+    ),
     Format("HBM catman", "catman", rb"[\x92-\x9f]\x13"),
     Format("OpenFAST .outb", "openfast", rb"(?:[\1-\3]|\x04\0[\x06-\xff])\0..\0\0"),
     Format("LabVIEW .lvm", "lvm", rb"(?:\xef\xbb\xbf)?LabVIEW Measurement"),

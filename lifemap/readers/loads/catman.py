@@ -51,7 +51,7 @@ def read(path: Path, keys: Keys) -> History:
                 if dtype.kind == "u":
                     values *= (high - low) / 32767
                     values += low
-                if (values == _OVERFLOW).all():
+                if values[0] == _OVERFLOW and (values == _OVERFLOW).all():
                     report.warn(None, f"'{entry.name}' holds only -1e6, the mark of an overflow.")
                 yield values
 

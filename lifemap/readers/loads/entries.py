@@ -4,7 +4,7 @@ import struct
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import IO, Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from lifemap.readers.loads.roles import is_named_time, may_be_time, never_falls,
 from lifemap.readers.loads.timing import timing_of
 from lifemap.readers.tables.table import Report
 
-_CHUNK_BYTES = 1 << 22
+_CHUNK_BYTES = 1 << 20
 
 
 class Entry(NamedTuple):
@@ -52,10 +52,11 @@ def from_entries(entries: Sequence[Entry], load: Load, keys: Keys, report: Repor
     @cache
     def timing(index: int) -> Timing | None:
         name, unit = entries[index][:2]
-        if not np.isfinite(times(index).sum()):
-            raise report.error(None, f"its time channel '{name}' has gaps. Export it again.")
         seconds = 1.0 if entries[index].clock else seconds_in(name, unit)
-        return timing_of(times(index), f"'{name}'", report.at_row, report.warnings, seconds)
+        found = timing_of(times(index), f"'{name}'", report.at_row, report.warnings, seconds)
+        if found is None and not np.isfinite(times(index)).all():
+            raise report.error(None, f"its time channel '{name}' has gaps. Export it again.")
+        return found
 
     filled = [(index, entry) for index, entry in enumerate(entries) if entry.samples > 1]
     clocks = [index for index, entry in filled if is_clock(index, entry)]
@@ -140,15 +141,16 @@ class Cursor:
 
 
 def interleaved(
-    file: BinaryIO, dtype: np.dtype, shape: tuple[int, int, int], picks: list[int]
+    file: IO[bytes], dtype: np.dtype, shape: tuple[int, int, int], picks: list[int]
 ) -> list[np.ndarray]:
     """Some channels of the [records, channels, samples] array at the file's position, as floats."""
     records, channels, run = shape
     out = [np.empty((records, run)) for _ in picks]
-    step = max(1, _CHUNK_BYTES // (channels * run * dtype.itemsize))
+    size = channels * run * dtype.itemsize
+    step = max(1, _CHUNK_BYTES // size)
     for start in range(0, records if picks else 0, step):
         count = min(step, records - start)
-        part = np.fromfile(file, dtype, count * channels * run).reshape(count, channels, run)
+        part = np.frombuffer(file.read(count * size), dtype).reshape(count, channels, run)
         with np.errstate(all="ignore"):
             for values, pick in zip(out, picks, strict=True):
                 values[start : start + count] = part[:, pick]

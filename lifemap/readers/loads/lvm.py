@@ -4,7 +4,6 @@ After the file's header come segments: a header with a column for each channel, 
 begins with X_Value, and the data.
 """
 
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -37,9 +36,20 @@ class _Segments:
         self.converter: Converter | None = None
         self.parts: list[list[np.ndarray]] = []
         self.lines: list[np.ndarray] = []
+        self.example: list[str] = []
         self.in_data, self.special, self.owed = False, False, 0
 
-    def add(self, rows: list[Row], separator: str) -> None:
+    def add(self, block: bytes, first: int, separator: str) -> None:
+        """Whole lines, from line number `first`."""
+        if self.in_data and self.converter and self.example and not self.special:
+            from lifemap.readers.tables.compiled import parse_block
+
+            arrays = parse_block(block, self.converter, self.example)
+            if arrays and len(arrays[0]) == block.count(b"\n"):
+                self.owed -= len(arrays[0])
+                return self._keep(arrays, np.arange(first, first + len(arrays[0])))
+        lines = enumerate(block.decode().split("\n"), first)
+        rows = [Row(number, line.split(separator)) for number, line in lines if line.strip(" \t,")]
         data = []
         for row in rows:
             key = row.cells[0]
@@ -53,8 +63,12 @@ class _Segments:
             else:
                 self.header[key], self.in_data = row.cells, False
         if data and self.converter:
-            self.parts.append(self.converter.convert(data))
-            self.lines.append(np.array([row.line for row in data], np.uint32))
+            self.example = data[-1].cells if self.converter.used else []
+            self._keep(self.converter.convert(data), np.array([row.line for row in data]))
+
+    def _keep(self, arrays: list[np.ndarray], lines: np.ndarray) -> None:
+        self.parts.append(arrays)
+        self.lines.append(lines.astype(np.uint32))
 
     def stated(self, key: str, column: int) -> str:
         return "".join(self.header.get(key, [])[column : column + 1]).strip()
@@ -100,8 +114,14 @@ class _Segments:
 def read(path: Path, keys: Keys) -> History:
     report = Report(str(path))
     segments = _Segments(report, keys)
-    for rows, separator in _blocks(path, report):
-        segments.add(rows, separator)
+    separator, first = "", 1
+    with open_lines(path) as file:
+        file.seek(0)
+        while block := file.read(_BLOCK_BYTES) + file.readline(_BLOCK_BYTES):
+            block = to_utf8(block, path, report.warnings if first == 1 else None, first)
+            separator = separator or ("," if b"\nSeparator,Comma" in block else "\t")
+            segments.add(block, first, separator)
+            first += block.count(b"\n")
     segments.require_whole()
     if not segments.parts or segments.converter is None:
         raise damaged(report, "it has no data")
@@ -115,16 +135,3 @@ def read(path: Path, keys: Keys) -> History:
             *(segments.number(k, channel.column - 1) for k in ("Delta_X", "X0"))
         )
     return history
-
-
-def _blocks(path: Path, report: Report) -> Iterator[tuple[list[Row], str]]:
-    """The rows that are not empty, and what separates their cells."""
-    separator, first = "", 1
-    with open_lines(path) as file:
-        file.seek(0)
-        while block := file.read(_BLOCK_BYTES) + file.readline(_BLOCK_BYTES):
-            text = to_utf8(block, path, report.warnings if first == 1 else None, first).decode()
-            separator = separator or ("," if "\nSeparator,Comma" in text else "\t")
-            lines = enumerate(text.split("\n"), first)
-            yield [Row(n, s.split(separator)) for n, s in lines if s.strip(" \t,")], separator
-            first += text.count("\n")

@@ -1,8 +1,9 @@
 """ASAM MDF, through asammdf, which applies the file's conversions."""
 
+import gc
 import struct
 from collections.abc import Iterator
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -19,10 +20,11 @@ from lifemap.readers.validation import MOST_COMPRESSION
 _FIRST_BLOCK, _BLOCK_HEAD = 64, 24
 _CHAINS = (b"DG", b"CG", b"CN", b"DL", b"LD", b"FH", b"AT", b"EV", b"CH", b"SR")
 """The first link of these blocks leads to the next of their kind."""
+_UNFINISHED = slice(60, 62)
 _TIME_MASTER = 1
 _NO_NUMBERS = {"4": range(6, 256), "3": (7, 8)}
 """The data types of text, bytes, dates and complex numbers."""
-_FRAGMENT_BYTES = 1 << 24
+_FRAGMENT_BYTES = 1 << 22
 
 
 def read(path: Path, keys: Keys) -> History:
@@ -38,7 +40,8 @@ def read(path: Path, keys: Keys) -> History:
             report.warn(None, "its logger did not close it, so its end may be missing.")
         elif start[8:9] == b"4":
             _check_blocks(file, report)
-        with MDF(path, process_bus_logging=False, use_display_names=False) as mdf:
+        # By its name the library maps the whole file, but only so can it mend a copy of it.
+        with _opened(MDF, path if any(start[_UNFINISHED]) else file, report) as mdf:
             mdf.configure(read_fragment_size=_FRAGMENT_BYTES)
             places, entries = _index(mdf, report)
 
@@ -55,6 +58,17 @@ def read(path: Path, keys: Keys) -> History:
     ]:
         raise damaged(report, lost[0])
     return history
+
+
+def _opened(reader: Any, source: Path | BinaryIO, report: Report) -> Any:
+    """A file that the library fails to open prints a traceback as it is collected."""
+    with redirect_stderr(StringIO()):
+        try:
+            return reader(source, process_bus_logging=False, use_display_names=False)
+        except Exception as error:
+            cause = " ".join(str(error).split())[:200] or type(error).__name__
+        gc.collect()
+    raise damaged(report, cause)
 
 
 def _index(mdf: Any, report: Report) -> tuple[list[tuple[None, int, int]], list[Entry]]:

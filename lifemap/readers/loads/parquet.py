@@ -14,13 +14,13 @@ from lifemap.readers.tables.compiled import to_numbers
 from lifemap.readers.tables.names import SECONDS_IN, name_and_unit
 from lifemap.readers.tables.table import Column, Report, Table, column_label
 
-_BATCH_ROWS = 1 << 18
+_BATCH_ROWS = 1 << 19
 _NUMBERS = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_duration)
 
 
 def read(path: Path, keys: Keys) -> History:
     report = Report(str(path), "row")
-    with parquet.ParquetFile(path, page_checksum_verification=True, buffer_size=1 << 20) as file:
+    with parquet.ParquetFile(path, page_checksum_verification=True, pre_buffer=False) as file:
         schema, rows = file.schema_arrow, file.metadata.num_rows
         columns = [c for n, field in enumerate(schema, 1) if (c := _column(field, n, report))]
         if not columns or not rows:

@@ -20,9 +20,9 @@ def timing_of(
     warnings: list[str],
     seconds: float | None = 1.0,
 ) -> Timing | None:
-    """Report where finite [samples] times run backwards or jump.
+    """Report where [samples] times run backwards or jump.
 
-    `seconds` is the length of their unit. There is no timing without it, or if they run backwards.
+    `seconds` is the length of their unit. Without it, or if they fall or have gaps, there is none.
     """
     if len(times) < 2:
         return None
@@ -47,7 +47,7 @@ def timing_of(
         return None
     span = round(times[-1] - times[0], 6 if times[0] > 1e8 else 15)  # dates blur below 1 µs
     step = span / (len(times) - 1)
-    even = most - least <= step / len(times) or all(
+    even = (most - least) * len(times) <= step or all(
         np.abs(part - times[0] - step * np.arange(at, at + len(part))).max() <= step
         for at in range(0, len(times), _CHUNK)
         for part in [times[at : at + _CHUNK]]
@@ -68,7 +68,7 @@ def step_range(values: np.ndarray) -> tuple[float, float]:
     least, most = math.inf, -math.inf
     for start in range(0, len(values) - 1, _CHUNK):
         steps = np.diff(values[start : start + _CHUNK + 1])
-        least, most = min(least, steps.min()), max(most, steps.max())
+        least, most = np.minimum(least, steps.min()), np.maximum(most, steps.max())
     return least, most
 
 

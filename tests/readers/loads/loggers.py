@@ -74,7 +74,12 @@ def parquet(path, values):
 
 def uff(path, values, binary=True, even=True, function=1):
     with path.open("wb") as file:
-        file.write(b"    -1\n   164\n         1SI\n    -1\n")
+        file.write(
+            b"    -1\n    15\n"
+            + b"%10d" * 4 % (7, 0, 0, 1)
+            + b"%13.5E" * 3 % (0, 0, 0)
+            + b"\n    -1\n"
+        )
         for name, row in _named(values).items():
             numbers = row if even else np.c_[_time(values), row].ravel()
             size = f"b{1:6}{2:6}{11:12}{8 * len(numbers):12}{0:6}{0:6}{0:12}{0:12}"

@@ -147,3 +147,12 @@ def test_an_unknown_binary_file_gets_the_formats(tmp_path, cli, command):
     (tmp_path / "log.d7d").write_bytes(bytes(range(256)))
     outcome = cli(command, tmp_path / "log.d7d")
     assert outcome.status == 2 and "ASAM MDF, NI TDMS" in outcome.err
+
+
+def test_a_long_lvm_file_keeps_its_lines(tmp_path):
+    values = np.resize(VALUES, (3, 90_000))
+    loggers.lvm(tmp_path / "long.lvm", values, segments=2)
+    history = read_history(tmp_path / "long.lvm", ["F2"])
+    assert (history.channel("F2").values == values[1]).all()
+    line = int(history.where(history.channel("F2"), 89_000).rpartition(" ")[2])
+    assert (tmp_path / "long.lvm").read_text().split("\n")[line - 1].startswith("892.0000")
