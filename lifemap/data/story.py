@@ -19,6 +19,8 @@ class Story:
     warnings: list[str] = field(default_factory=list)
     tables: dict[str, Columns] = field(default_factory=dict)
     """Tables that belong to no chart, by the stems of their files."""
+    columns: int = 3
+    """Of its overview."""
 
     @property
     def findings(self) -> list[str]:

@@ -120,7 +120,7 @@ def _story(
 ) -> Story:
     warnings += [text for track in tracks for text in channel_doubts(track)]
     count = f"{len(signals)} channel{'s' * (len(signals) > 1)}."
-    story = Story(title, count, [], {}, warnings=list(dict.fromkeys(warnings)))
+    story = Story(title, count, [], {}, warnings=list(dict.fromkeys(warnings)), columns=2)
     statistics, equivalents = [], []
     for place, signal in enumerate(signals, 1):
         stem = f"{place}-{re.sub(r'[^A-Za-z0-9]+', '-', signal.name)[:40].strip('-')}".rstrip("-")

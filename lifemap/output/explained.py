@@ -33,7 +33,9 @@ def save_story(story: Story, folder: Path, inputs: Sequence[Path]) -> list[str]:
         earlier = _own_files(folder)
         with staged(folder, inputs) as scratch:
             texts = [*story.findings, *(f"Warning: {warning}" for warning in story.warnings)]
-            (scratch / OVERVIEW).write_bytes(sheet(story.title, texts, story.charts[:_PANELS], 3))
+            (scratch / OVERVIEW).write_bytes(
+                sheet(story.title, texts, story.charts[:_PANELS], story.columns)
+            )
             for chart in story.charts:
                 (scratch / f"{chart.name}.png").write_bytes(sheet(story.title, [], [chart]))
             tables = {chart.name: chart.table for chart in story.charts if chart.table}

@@ -6,8 +6,10 @@ from pytest import approx
 
 import lifemap
 from lifemap import InputError
+from lifemap.readers.loads import read_history
 from tests.models import run, uniaxial, write_job, write_model
 from tests.readers.loads.files import xlsx_bytes
+from tests.reference import closed_loops
 from tests.signals.jobs import (
     ANALYSIS,
     MATERIAL,
@@ -16,6 +18,7 @@ from tests.signals.jobs import (
     damage,
     damage_of,
     job,
+    table,
     timed,
     wave,
 )
@@ -27,6 +30,7 @@ FORMS = {
     "from-to": "from,to,count\n350,-250,2.5\n-120,80,1000\n",
     "extremes": "S_max\tS_min\tNumber of cycles\n350\t-250\t2.5\n80\t-120\t1000\n9e9\t0\t0\n",
     "peak to peak": "peak-to-peak amplitude,reversals\n600,5\n200,2000\n",
+    "with times": "peak amplitude,cycles,duration [h]\n300,2.5,1\n100,1000,2\n",
     "ratio": "max,R,cycles\n600,0,2.5\n100,-1,1000\n",
     "redundant": "min,max,range,mean,cycles\n-300,300,600,0,2.5\n0,200,200,100,1000\n",
     "matrix": "mean\\range,200,600\n-20,1000,0\n50,,2.5\n",
@@ -46,7 +50,7 @@ def test_each_form_gives_the_sum_by_hand_and_is_no_history(tmp_path, form):
     file = spectrum(tmp_path, FORMS[form])
     result = job(tmp_path, {"spectrum": file})
     assert result.worst["damage"] == approx(HAND, rel=1e-9)
-    assert len(result.warnings) == (form == "turned matrix")
+    assert len(result.warnings) == (form in ("turned matrix", "with times"))
     with pytest.raises(InputError, match="give it as `spectrum`"):
         job(tmp_path, {"history": file, "channel": 2})
 
@@ -77,6 +81,12 @@ def test_what_could_be_misread_is_refused(tmp_path, text, cause):
 def test_a_psd_is_no_history(tmp_path, head):
     with pytest.raises(InputError, match="over frequency"):
         job(tmp_path, {"history": spectrum(tmp_path, f"{head}\n5,1\n10,3\n20,2\n"), "channel": 2})
+
+
+def test_an_exceedance_table_is_no_history(tmp_path):
+    file = spectrum(tmp_path, "cumulative cycles,amplitude\n1,300\n10,200\n1000,100\n")
+    with pytest.raises(InputError, match="counted cycles"):
+        job(tmp_path, {"history": file, "channel": 2})
 
 
 def test_a_history_that_numbers_its_cycles_is_one(tmp_path):
@@ -246,3 +256,18 @@ def test_occurrences_must_fit_the_files(tmp_path, repeats, cause):
         job(tmp_path, event=[{"name": "e", "repeats": repeats, "load": load}])
     with pytest.raises(InputError, match=r"goes in an \[\[event.load"):
         job(tmp_path, load)
+
+
+@pytest.mark.parametrize("name", ["ncode_5ch.rsp", "wafo_sea.dat"])
+@pytest.mark.parametrize("rule", ["swt", "morrow"])
+def test_a_measured_history_and_its_spectrum_agree_in_strain_life(tmp_path, corpus, name, rule):
+    values = read_history(corpus / "loads" / name).channels[0].values
+    values = values / np.abs(values).max()
+    size, mean = np.array(closed_loops(values)).T
+    file = table(tmp_path / "s.csv", {"amplitude": size, "mean": mean, "cycles": 0 * size + 1})
+    cases = [uniaxial(500, 700, 900, 1100, -500, -700, -900, -1100)]
+    counted, played = (
+        run(tmp_path, cases, "41CrS4", {"mean_stress": rule}, load=[load]).damage
+        for load in ({"spectrum": file}, {"history": values.tolist()})
+    )
+    assert counted == approx(played, rel=0.04) and played.max() < 1

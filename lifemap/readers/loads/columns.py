@@ -22,8 +22,7 @@ _SLOWER = 1.25
 def to_history(table: Table, keys: Keys = None) -> History:
     """The loads of a table in which at least the `needed` columns have their values."""
     warnings = list(table.warnings)
-    if not any(is_time(column) for column in table.columns):
-        refuse_other_than_history(table)
+    refuse_other_than_history(table, any(map(is_time, table.columns)))
     if table.rows == 1:
         return _from_one_row(table, warnings)
     roles = roles_in(table, warnings)

@@ -11,6 +11,7 @@ import numpy as np
 from lifemap.data.history import Channel, History, Keys, Timing, chosen
 from lifemap.errors import InputError, listing
 from lifemap.readers.loads.roles import is_named_time, may_be_time, never_falls, seconds_in
+from lifemap.readers.loads.spectra.headings import is_density, over_frequency_error
 from lifemap.readers.loads.timing import timing_of
 from lifemap.readers.tables.table import Report
 
@@ -69,6 +70,8 @@ def from_entries(entries: Sequence[Entry], load: Load, keys: Keys, report: Repor
         held = listing(entry.name for entry in entries) or "nothing"
         raise report.error(None, f"it has no load of two samples or more. It holds: {held}.")
     wanted = chosen(channels, keys)
+    if wanted and all(is_density(channel.name, channel.unit) for channel in wanted):
+        raise over_frequency_error(report.source)
     for channel, values in zip(wanted, load([c.column - 1 for c in wanted]), strict=True):
         entry, channel.values = entries[channel.column - 1], _real(values)
         if len(values) != entry.samples:

@@ -33,8 +33,8 @@ def read(path: Path, keys: Keys) -> History:
         channels = [c for group in TdmsFile.open(file).groups() for c in group.channels()]
         if log or any(len(channel) > path.stat().st_size for channel in channels):
             raise damaged(report, log[0] if log else "it claims more samples than it has bytes")
-        for other in (c for c in channels if len(c) and c.dtype.kind not in "fiuM"):
-            report.warn(None, f"'{other.name}' holds no real numbers and was left out.")
+        for other in (channel for channel in channels if len(channel) and not _is_signal(channel)):
+            report.warn(None, f"'{other.name}' is no signal in time and was left out.")
         starts = [c.properties["wf_start_time"] for c in channels if _is_dated(c)]
         entries = [_entry(channel, min(starts, default=None)) for channel in channels]
         pieces = 1 + mixed * path.stat().st_size // _PIECE_BYTES
@@ -67,6 +67,11 @@ def _survey(file: BinaryIO, report: Report) -> bool:
     return mixed
 
 
+def _is_signal(channel: Any) -> bool:
+    along = str(channel.properties.get("wf_xunit_string", "")).lower()
+    return len(channel) > 0 and channel.dtype.kind in "fiuM" and along != "hz"
+
+
 def _is_dated(channel: Any) -> bool:
     """LabVIEW writes its epoch, 1904, for a time that is relative."""
     start = channel.properties.get("wf_start_time")
@@ -80,10 +85,9 @@ def _entry(channel: Any, first: np.datetime64 | None) -> Entry:
     start = float(told.get("wf_start_offset", 0))
     start += (told["wf_start_time"] - first) / _SECOND if _is_dated(channel) else 0
     timing = evenly(float(told.get("wf_increment", 0)), start)
-    kind = channel.dtype.kind if len(channel) else ""
-    return Entry(
-        name, unit, len(channel) * (kind in "fiuM"), timing, channel.group_name, kind == "M"
-    )
+    samples = len(channel) * _is_signal(channel)
+    dated = bool(samples) and channel.dtype.kind == "M"
+    return Entry(name, unit, samples, timing, channel.group_name, dated)
 
 
 def _values(channel: Any, pieces: int) -> np.ndarray:

@@ -42,7 +42,7 @@ def read(path: Path, keys: Keys) -> History:
         file = BytesIO(to_utf8(opened.read(), path)) if wide else opened
         found = list(_functions(file, report))
         if not (functions := [function for function in found if function]):
-            kinds = "spectra or other functions, such as a PSD, which are no history"
+            kinds = "only functions that are not of time, such as a PSD"
             raise report.error(None, f"it holds {kinds if found else 'no dataset 58'}.")
         if others := len(found) - len(functions):
             report.warn(None, f"{others} functions that are not of time were left out.")

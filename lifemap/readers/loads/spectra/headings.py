@@ -23,6 +23,7 @@ _MEANINGS = {
 }
 _PEAK_TO_PEAK = re.compile(r"(peak|pk|p)\W*(to)?\W*\1\b|double.ampl|doppelampl")
 _NOT_APPLIED = re.compile(r"fail|crack|allow|permissible|life\b.*cycles|endur|cum|exceed|summen")
+_CUMULATIVE = re.compile(r"(?i)cum.*(cyc|count)|exceed|summenh")
 _HALVES = re.compile(r"half|halb|reversal|transition")
 _MULTIPLE = re.compile(r"[02-9%]|million|thousand|mio|percent|\bk\b")
 _SHORT = 64
@@ -47,7 +48,7 @@ def meaning(name: str, unit: str = "") -> str:
     found = [key for key, pattern in _MEANINGS.items() if any(_is(pattern, s) for s in spellings)]
     if "time" in named or _NOT_APPLIED.search(text) or unit.lower() == "hz" or not found:
         return ""
-    if len(found) > 1 and found[1] in ("from", "to", "min", "max"):
+    if len(found) > 1 and found[1] in ("from", "to", "min", "max") and "peak" not in text:
         return f"{found[0]}_{'from' if found[1] in ('from', 'min') else 'to'}"
     labels = {"block", "bin", "level", "step", "case"}
     return "" if found == ["count"] and "number" in named and labels & set(named) else found[0]
@@ -64,22 +65,38 @@ def cycles_per_count(heading: str, source: object) -> float:
     return 0.5 if _HALVES.search(heading.casefold()) else 1.0
 
 
-def refuse_other_than_history(table: Table) -> None:
-    """The headings of a table with no time may show a spectrum of cycles or over frequency."""
+def is_density(name: str, unit: str) -> bool:
+    return bool(re.search(r"(?i)/ ?hz|(?<![a-z])[pa]sd(?![a-z])|spectral.dens", f"{name} {unit}"))
+
+
+def refuse_other_than_history(table: Table, timed: bool) -> None:
+    """The headings may show a spectrum of cycles or over frequency. Its blocks may have times."""
+    if timed and table.rows > _SHORT:
+        return
     first, meanings = table.columns[0], {c: meaning(c.name, c.unit) for c in table.columns}
-    texts = " ".join(f"{column.name} {column.unit}" for column in table.columns).casefold()
-    named = first.unit.lower() in ("hz", "khz") or re.match(r"(?i)freq|f\W?hz$", first.name)
-    cycles = {"range", "amplitude"} & {m.partition("_")[0] for m in meanings.values()}
+    sized = {"range", "amplitude"} & {m.partition("_")[0] for m in meanings.values()}
     pair = any(ends <= {*meanings.values()} for ends in ({"min", "max"}, {"from", "to"}))
-    counts = [c for c, m in meanings.items() if m == "count" and not _numbers_rows(c.values)]
-    if re.search(r"/ ?hz|\b[pa]sd\b|spectral dens", texts) or (named and _rises(first.values)):
-        raise InputError(
-            f"{table.source} is a spectrum over frequency, such as a PSD, and no history in time. "
-            "Give a history that was made from it, or its counted cycles as `spectrum`."
-        )
-    plural = any(re.search(r"(?i)cycles|count\b|occur", c.name) for c in counts)
-    if counts and (cycles or pair or (plural and table.rows <= _SHORT and len(meanings) > 1)):
+    counts = [
+        column
+        for column, own in meanings.items()
+        if (own == "count" or _CUMULATIVE.search(column.name)) and not _numbers_rows(column.values)
+    ]
+    named = first.unit.lower() in ("hz", "khz") or re.match(r"(?i)freq|f\W?hz$", first.name)
+    if over_frequency := bool(named and not timed and _rises(first.values)):
+        counts = [column for column in counts if column is not first]
+    plural = any(re.search(r"(?i)cycles|count\b|occur|anzahl|zyklen", c.name) for c in counts)
+    short = plural and not timed and table.rows <= _SHORT and len(meanings) > 1
+    if counts and (sized or pair or short):
         raise CountedCycles(table.source)
+    if over_frequency or (not timed and any(is_density(c.name, c.unit) for c in table.columns)):
+        raise over_frequency_error(table.source)
+
+
+def over_frequency_error(source: object) -> InputError:
+    return InputError(
+        f"{source} holds a spectrum over frequency, such as a PSD, and no history in time. "
+        "Give a history that was made from it, or its counted cycles as `spectrum`."
+    )
 
 
 def _numbers_rows(values: np.ndarray) -> bool:

@@ -76,7 +76,7 @@ def _axes(row: Row) -> list[tuple[str, str]]:
     corner = re.sub(r"(?i)\W*(half.?)?(cycles|reversals|transitions)\W*$", "", row.cells[0].strip())
     axes = [name_and_unit(part) for part in _BETWEEN.split(corner)]
     named = len(axes) == 2 and all(meaning(name) not in ("", "count") for name, _ in axes)
-    return axes if named and len(row.cells) > 1 and is_number(row.cells[1]) else []
+    return axes if named and any(map(is_number, row.cells[1:])) else []
 
 
 def _warn_if_transitions(grid: np.ndarray, report: Report, line: int) -> None:
