@@ -69,7 +69,11 @@ def _jumps(values: np.ndarray) -> np.ndarray:
     """One or two samples, or a level run, between a jump away from the signal and one back."""
     last = len(values) - 1
     sampled = np.arange(0, last, max(1, last // _CHUNK))
-    if not (usual := np.quantile(np.abs(values[sampled + 1] - values[sampled]), 0.9)):
+    sizes = np.abs(values[sampled + 1] - values[sampled])
+    # A slow signal stands still between the levels of its converter; pulses have few levels.
+    measured = sizes.any() and len(np.unique(values[sampled])) > _TYPED_LEVELS // 2
+    resolution = sizes[sizes > 0].min() if measured else 0.0
+    if not (usual := max(np.quantile(sizes, 0.9), resolution)):
         return np.zeros(0, np.int64)
     starts = range(0, last, _CHUNK)
     steps = (np.abs(np.diff(values[at : at + _CHUNK + 1])) for at in starts)
@@ -90,6 +94,7 @@ def _jumps(values: np.ndarray) -> np.ndarray:
     moves = np.abs(values[(near + 1).clip(0, last)] - values[near.clip(0, last)])
     # A few large steps nearby may be other outliers, but those next to it would be its ringing.
     around = np.maximum(np.sort(moves)[:, -5], moves[:, [0, _AROUND]].max(axis=1))
+    around = np.maximum(around, resolution)
     lone = (around > 0) & (size > _JUMP * around) & (size > 2 * np.abs(sides[0] - sides[1]))
     runs = (np.arange(a + 1, b) for a, b in zip(before[lone], after[lone], strict=True))
     kept = [run for run in runs if len(run) <= 2 or np.ptp(values[run]) == 0]

@@ -56,6 +56,11 @@ def test_a_dropout_to_zero_and_a_mark_among_peaks(tmp_path):
     assert "line 5" in doubts(job(tmp_path, {"history": listed}))["spike"]
 
 
+def test_a_spike_in_a_slow_signal_of_few_digits(tmp_path):
+    file = timed(tmp_path / "f.csv", with_(10 * np.round(10 * np.sin(TIME / 3)), 470, 400))
+    assert "line 472" in doubts(job(tmp_path, {"history": file}))["spike"]
+
+
 def ringing(hz, decay):
     after = (TIME - 7.003).clip(0)
     return 900 * np.sin(2 * np.pi * hz * after) * np.exp(-decay * after)
