@@ -271,3 +271,20 @@ def test_a_measured_history_and_its_spectrum_agree_in_strain_life(tmp_path, corp
         for load in ({"spectrum": file}, {"history": values.tolist()})
     )
     assert counted == approx(played, rel=0.04) and played.max() < 1
+
+
+@pytest.mark.parametrize("analysis", METHODS[3:5], ids=_named)
+def test_a_long_spectrum_beside_a_steady_load_finds_its_planes(tmp_path, analysis):
+    rng = np.random.default_rng(1)
+    low, high = np.sort(rng.uniform(-600, 600, (2, 30)), axis=0)
+    file = table(tmp_path / "s.csv", {"min": low, "max": high, "cycles": 0 * low + 1e4})
+    analysis, steady = (
+        analysis | {"mean_stress": "none"} if "equivalent" in analysis else analysis,
+        {"case": "stress_2", "scale": 150},
+    )
+    found = _damages(tmp_path, analysis, load=[{"case": "stress_1", "spectrum": file}, steady])
+    blocks = [
+        {"name": str(row), "repeats": 1e4, "load": {"case": "stress_1", "history": ends}}
+        for row, ends in enumerate(np.c_[low, high].tolist())
+    ]
+    _agree(found, _damages(tmp_path, analysis, load=[steady], event=blocks), 0.05)

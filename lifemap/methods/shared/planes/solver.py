@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from lifemap.methods.shared.planes.grid import fixed, strategy_for
 from lifemap.methods.shared.planes.maps import StateMaps
 from lifemap.methods.shared.planes.pilots import load_modes, pilot_planes
 from lifemap.methods.shared.planes.screen import PlaneScreen
+from lifemap.methods.shared.planes.sketch import sketched
 from lifemap.methods.shared.planes.workspace import (
     Layout,
     elastic_layout,
@@ -117,6 +118,9 @@ class CriticalPlane(LifeSolver):
 
         Where the damage is far under the `rival` one, it may be too low.
         """
+        if sketch := self._sketches[exact]:
+            planes = sketch.searched(units, exact, sketch.workspace(exact), rival).planes
+            return self.on_planes(units, planes, exact, workspace)
         out = self._search(units, self.assessment(exact), self.strategy(False), workspace, rival)
         if exact:
             dense = self._search(
@@ -126,6 +130,19 @@ class CriticalPlane(LifeSolver):
             for array, other in zip(out, dense, strict=True):
                 array[better] = other[better]
         return out
+
+    @cached_property
+    def _sketches(self) -> list[Self | None]:
+        """This solver under shortened spectra: for the map, and for hot spots."""
+        own = {k: v for k, v in vars(self).items() if not _is_cached(type(self), k)}
+        sketches: list[Self | None] = []
+        for exact in (False, True):
+            sketch = None
+            if self.loading.proportional is None and (loading := sketched(self.loading, exact)):
+                sketch = object.__new__(type(self))
+                vars(sketch).update(own, loading=loading, _sketches=[None, None])
+            sketches.append(sketch)
+        return sketches
 
     def _search(
         self,
@@ -146,7 +163,7 @@ class CriticalPlane(LifeSolver):
     def on_planes(
         self, units: np.ndarray, planes: np.ndarray, exact: bool, workspace: Workspace
     ) -> Results:
-        out = results_for(len(units), 0)._replace(planes=planes.copy())
+        out = results_for(len(units), len(self.loading.event_names))._replace(planes=planes.copy())
         pilots = np.empty((len(units), 0, 6))
         plane_damages(
             units, pilots, self.assessment(exact), fixed(self.strategy(False)), workspace, out
@@ -214,6 +231,7 @@ class CriticalPlane(LifeSolver):
         parts: dict[int, Fields] = {}
         _ = (
             self._assessment,
+            self._sketches,
             self.strategy(exact),
             self.strategy(False),
             brief or self._maps,
@@ -262,3 +280,7 @@ class CriticalPlane(LifeSolver):
         workspace = self.workspace(False)
         out = self.on_planes(site.tensors() * self.played.peaks[:, None], plane, True, workspace)
         return plane_count(self.assessment(True), self.layout, workspace, out, np.eye(3))
+
+
+def _is_cached(kind: type, name: str) -> bool:
+    return isinstance(getattr(kind, name, None), cached_property)
