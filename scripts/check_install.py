@@ -36,7 +36,15 @@ def passes(title: str, *command: str | Path, folder: Path = ROOT) -> bool:
 
 
 def wheels_exist() -> bool:
-    resolve = [*UV, "pip", "compile", "pyproject.toml", "--extra=cluster", "--only-binary=:all:"]
+    resolve = [
+        *UV,
+        "pip",
+        "compile",
+        "pyproject.toml",
+        "--extra=cluster",
+        "--extra=loggers",
+        "--only-binary=:all:",
+    ]
     results = [
         passes(
             f"wheels for Python {python} on {system}",
@@ -52,7 +60,13 @@ def wheels_exist() -> bool:
 def lowest_bounds_run(folder: Path) -> bool:
     python = folder / "venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     install = [*UV, "pip", "install", "--python", python]
-    bounds = ["--resolution=lowest-direct", "--extra=cluster", "-r", ROOT / "pyproject.toml"]
+    bounds = [
+        "--resolution=lowest-direct",
+        "--extra=cluster",
+        "--extra=loggers",
+        "-r",
+        ROOT / "pyproject.toml",
+    ]
     lifemap = [python, "-m", "lifemap"]
     steps = {
         "a new environment": [*UV, "venv", "--python", sys.executable, "venv"],

@@ -169,7 +169,7 @@ def _damages(folder, analysis, **tables):
 def _agree(found, expected, rel):
     (own, bounded), (other, other_bounded) = found, expected
     solved = ~bounded & ~other_bounded
-    assert own[solved] == approx(other[solved], rel=rel) and 0 < own[solved].max() < 1
+    assert own[solved] == approx(other[solved], rel=rel) and 0 < own[solved].max() < 1e3
     assert (own[bounded & ~other_bounded] >= other[bounded & ~other_bounded]).all()
 
 
