@@ -13,7 +13,7 @@ from lifemap.data.model import Case, Model
 from lifemap.data.spectrum import Spectrum
 from lifemap.data.tensors import von_mises
 from lifemap.errors import listing
-from lifemap.signals.units import has_unit
+from lifemap.signals.units import unit_of
 
 Facts = dict[str, Any]
 
@@ -71,8 +71,8 @@ def history_facts(source: History | Spectrum) -> Facts:
         keys = f"history = {_path(source.source)}\n"
         keys += f"channel = {toml_string(name) if name else first.column}\n"
     reference = _REFERENCE
-    if has_unit(first.unit) and first.unit[0].isalpha():
-        reference = reference.replace("1.0", toml_string(f"1 {first.unit}"))
+    if (unit := unit_of(first))[:1].isalpha():
+        reference = reference.replace("1.0", toml_string(f"1 {unit}"))
     return facts | {
         "channels": [_channel_facts(channel) for channel in channels],
         "columns": [channel.column for channel in channels],

@@ -23,7 +23,8 @@ from lifemap.job.loads import Load
 from lifemap.job.tables import Job
 from lifemap.signals.cycles import cycles_of, equivalent_range
 from lifemap.signals.doubts import channel_doubts
-from lifemap.signals.track import Track, reference_of, track_of
+from lifemap.signals.tidy import track_of
+from lifemap.signals.track import Track, reference_of
 
 _UNTIMED_CYCLES = 1e6
 _MOST_FINDINGS = 12

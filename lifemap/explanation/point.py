@@ -25,7 +25,7 @@ from lifemap.job.method import methods
 from lifemap.materials.material import Material
 from lifemap.signals.doubts import channel_doubts
 from lifemap.signals.editing import gated, without_spikes
-from lifemap.signals.track import track_of
+from lifemap.signals.tidy import track_of
 
 _UNIAXIAL = Stresses([np.eye(1, 6)], np.zeros(1, int), np.array([[0.0, 0.0, 1.0]]))
 _MOST_MICROSTRAIN = 1e6

@@ -1,6 +1,5 @@
 """What a measured channel is in. A strain is never taken for microstrain without being told."""
 
-import re
 import unicodedata
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 from lifemap.data.history import Channel
 from lifemap.errors import InputError, listing
 from lifemap.job.tables import MPA_PER_UNIT
+from lifemap.signals.units import unit_of
 
 _STRESS = {name.casefold(): name for name in MPA_PER_UNIT} | {"n/mm2": "MPa", "n/m2": "Pa"}
 _MICROSTRAIN_PER_UNIT = {"m/m": 1e6, "percent": 1e4, "mm/m": 1e3, "microstrain": 1.0}
@@ -20,7 +20,6 @@ _SPELLINGS = {
     "μeps ueps",
 }
 _STRAIN = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
-_NO_UNIT = ("", "-", "1")
 _LOADS = ("N", "kN", "lbf", "kip", "Nm", "kNm", "V", "mV", "bar")
 _PLAIN_STRAIN = 0.05
 """Without a unit, values up to this are taken as m/m."""
@@ -42,13 +41,9 @@ def _known(unit: str) -> str | None:
     return _STRESS.get(_folded(unit)) or _STRAIN.get(_folded(unit))
 
 
-def _heading(channel: Channel) -> str:
-    """The channel's unit, or the one that its name ends in, as in stress_ksi."""
-    if channel.unit.strip() not in _NO_UNIT:
-        return channel.unit.strip()
-    last = re.split(r"[\s_,:-]", channel.name.strip())[-1]
-    is_unit = _known(last) and last.casefold() not in ("strain", "ε")
-    return last if is_unit or last in _LOADS else ""
+def _ends_a_name(word: str) -> bool:
+    """As in stress_ksi."""
+    return bool(_known(word) and word.casefold() not in ("strain", "ε")) or word in _LOADS
 
 
 def reading_of(
@@ -56,7 +51,7 @@ def reading_of(
 ) -> Reading:
     """The unit from --unit, or else from the heading; InputError where it is in doubt."""
     factors = _MICROSTRAIN_PER_UNIT if strain else MPA_PER_UNIT
-    heading = _heading(channel)
+    heading = unit_of(channel, _ends_a_name)
     if not (strain or heading or given or scale) and "strain" in channel.name.casefold():
         raise InputError(f"'{channel.name}' sounds like a strain. Add --strain, or --unit MPa.")
     own, name = _known(heading), f"'{channel.name}'"

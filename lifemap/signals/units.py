@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from lifemap.data.history import Channel
 from lifemap.errors import InputError
 
 Factors = tuple[tuple[str, int], ...]
@@ -27,12 +29,21 @@ _SPELLINGS = (
     (r"°", "degree"),
     (r"(?i:psi|ksi|bar|kips?|kgf|volts?|newtons?)", lambda m: m[0].lower()),
 )
+_SUFFIX = re.compile(r"(k|K|M|da)?N(mm?)?|kn|lbf|kips?|[kMG]?Pa|[pk]si|bar")
 _WORD = re.compile(r"[^\W\d]+|[%°]")
 _FACTOR = re.compile(r"(/?)\s*([^\W\d]+)(?:\^|\*\*)?(-?\d)?[-\s.*·⋅×]*")
 
 
 def has_unit(text: str) -> bool:
     return text.strip().lower() not in NO_UNIT
+
+
+def unit_of(channel: Channel, is_known: Callable[[str], object] = _SUFFIX.fullmatch) -> str:
+    """The channel's unit, or the one that its name ends in, as in Fz_kN."""
+    if has_unit(channel.unit):
+        return channel.unit.strip()
+    *before, last = re.split(r"[\s_,:-]", channel.name.strip())
+    return last if is_known(last) and (before or last.upper() not in ("N", "MN")) else ""
 
 
 def _respelt(word: re.Match[str]) -> str:

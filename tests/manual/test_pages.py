@@ -55,12 +55,17 @@ def test_every_job_key_is_described(table):
 
 
 def test_the_jobs_of_the_job_file_page_run(example):
-    plain, duty_cycle = blocks("docs/job-file.md", "toml")
+    plain, duty_cycle, several = blocks("docs/job-file.md", "toml")
     Path("plain.toml").write_text(plain)
     Path("duty.toml").write_text(duty_cycle)
     assert lifemap.run("plain.toml").worst == lifemap.run("arm.toml").worst
     worst = lifemap.run("duty.toml").worst
     assert worst["damage_share_washboard"] + worst["damage_share_kerb"] == pytest.approx(1)
+    Path("runs").mkdir()
+    for name in ("wind_08", "wind_12"):
+        Path(f"runs/{name}.outb").touch()
+    Path("wind.toml").write_text(plain.partition("[[load]]")[0] + several)
+    assert [run.repeats for run in lifemap.Job.from_file("wind.toml").runs] == [1200, 650.5]
 
 
 def test_the_python_page_runs(example):

@@ -187,6 +187,15 @@ def test_a_reference_converts_and_a_bare_one_is_doubted(tmp_path, fast):
         job(tmp_path, {"history": table(tmp_path / "f.csv", {"F": [1, 2]}), "reference": "1 N"})
 
 
+def test_a_unit_at_the_end_of_a_name(tmp_path):
+    file = table(tmp_path / "f.csv", {"Fx_N": [100, -100], "Fz_kN": [0.1, -0.1]})
+    loads = [{"history": file, "channel": name} for name in ("Fx_N", "Fz_kN")]
+    assert "units" in doubts(job(tmp_path, *loads))
+    assert damage(tmp_path, *(load | {"reference": "1 N"} for load in loads)) == approx(
+        by_hand(200)
+    )
+
+
 @pytest.mark.parametrize("text", ["1000", "1,5 kN", "kN", "0 kN", "1e3", "1e999 N", "1 000 N"])
 def test_a_reference_that_is_no_measure(tmp_path, fast, text):
     with pytest.raises(InputError, match="reference"):

@@ -16,7 +16,8 @@ from lifemap.errors import InputError, listing, located
 from lifemap.job.loads import Load, Run
 from lifemap.job.tables import MPA_PER_UNIT, Job
 from lifemap.signals.clocks import bring_together
-from lifemap.signals.track import Track, reference_of, track_of
+from lifemap.signals.tidy import track_of
+from lifemap.signals.track import Track, reference_of
 
 Sources = Mapping[Path, History | Spectrum]
 
@@ -46,12 +47,10 @@ def tracks_of(run: Run, sources: Sources, model: Model | None = None) -> list[Tr
     tracks = []
     for number, load in enumerate(run.loads, 1):
         with located(f"{run.place}load[{number}]: "):
-            tracks.append(track_of(load, sources[load.file] if load.file else None))
             if model and load.sequence is not None:
-                tracks[-1].values, tracks[-1].origin = (
-                    np.ones(len(_steps(load, model))),
-                    "the sequence",
-                )
+                tracks.append(Track(load, np.ones(len(_steps(load, model))), origin="the sequence"))
+            else:
+                tracks.append(track_of(load, sources[load.file] if load.file else None))
     with located(run.place):
         bring_together(tracks)
     return tracks

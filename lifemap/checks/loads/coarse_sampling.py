@@ -20,20 +20,18 @@ def check(subject: Subject) -> Iterator[Notice]:
     coarse = [
         load
         for load in subject.plan.loads
-        if load.track.counts is None
-        and not load.track.outliers
-        and seems_coarse(load.track.values, load.track.timing)
+        if load.track.counts is None and seems_coarse(load.track.sound, load.track.timing)
     ]
     if not coarse:
         return
     sampled, whole = list(subject.plan.loading.events), list(subject.plan.loading.events)
     for index in {load.event for load in coarse}:
         event, own = sampled[index], [load for load in coarse if load.event == index]
-        parts = excerpts([load.track.values for load in own])
+        parts = excerpts([load.track.sound for load in own])
         factors = np.concatenate([event.factors[:, part] for part in parts], axis=1)
         fine = np.array([finer(row, parts, smooth=False) for row in event.factors])
         for track, _, case in own:
-            missed = finer(track.values, parts) - finer(track.values, parts, smooth=False)
+            missed = finer(track.sound, parts) - finer(track.sound, parts, smooth=False)
             fine[np.searchsorted(event.cases, case)] += missed
         repeats = event.repeats * event.samples / factors.shape[1]
         sampled[index] = replace(event, factors=factors, repeats=repeats)
