@@ -81,11 +81,12 @@ class Op2File:
             raise _cut_off(at)
 
     def _table(self, records: list[Record]) -> Iterator[Table]:
-        if len(records[0]) == 3:  # the file's own header: date, tape code and label
-            self.version = self.text(self.words(records[0][2:]))
+        """From MSC Nastran 2020 on, a block with the version follows each name and the label."""
+        if len(records[0]) >= 3:  # the file's own header: date, tape code and label
+            self.version = self.text(self.words(records[0][2:3]))
         else:
             # Each record opens with a block of one word that tells its type.
-            yield Table(self.text(self.words(records[0])), [part[1:] for part in records[3:]])
+            yield Table(self.text(self.words(records[0][:1])), [part[1:] for part in records[3:]])
 
     def _block(self, at: int) -> tuple[int, int]:
         if at + 8 > len(self._data):

@@ -44,6 +44,10 @@ def test_every_word_size_and_byte_order_reads_alike(path, word, order):
     check(model.case(5), -2 * EXACT)
 
 
+def test_the_version_after_each_name_is_no_part_of_it(path):
+    check(read(brick_op2().stresses(67, brick_rows()).write(path, "20200   0")).case())
+
+
 def test_corners_are_matched_by_grid(path):
     turned = CELLS[:, [2, 1, 0, 3, 6, 5, 4, 7]]
     rows = solid_rows([8, 7], IDS[turned[::-1]], EXACT[turned[::-1]])

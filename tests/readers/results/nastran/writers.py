@@ -97,14 +97,16 @@ class Op2:
         self.tables.setdefault(table, []).extend(records)
         return self
 
-    def write(self, path):
+    def write(self, path, release=""):
+        """With a `release`, as MSC Nastran 2020 writes it after the label and each name."""
+        stamp = self._data(self._text(release.ljust(24))) if release else b""
         with path.open("wb") as file:
             file.write(self._data(self._integers([1, 1, 24])))
             file.write(self._data(self._text("NASTRAN FORT TAPE ID CODE - ")))
-            file.write(self._data(self._text(self.version.ljust(8))) + self._markers(-1, 0))
+            file.write(self._data(self._text(self.version.ljust(8))) + stamp + self._markers(-1, 0))
             for name, records in self.tables.items():
                 title = self._text(name.ljust(8))
-                file.write(self._data(title) + self._markers(-1))
+                file.write(self._data(title) + stamp + self._markers(-1))
                 file.write(self._data(self._integers([101, 0, 0, 0, 0, 0, 0])))
                 for number, record in enumerate([title, *records], 2):
                     file.write(self._markers(-number, 1, 0))
