@@ -1,5 +1,6 @@
 """Sharing rows of work among threads."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -15,14 +16,18 @@ def no_tick(rows: int) -> None:
 
 
 def in_threads(
-    rows: int, most: int, work: Callable[[Iterator[slice]], None], tick: Tick = no_tick
+    rows: int,
+    most: int,
+    work: Callable[[Iterator[slice]], None],
+    tick: Tick = no_tick,
+    most_threads: float = math.inf,
 ) -> None:
     """Call `work` in each thread with an iterator that hands out slices of at most `most` rows.
 
     A thread takes the next slice when it is free, so uneven rows balance out. After Ctrl-C or an
-    error no more slices are handed out. The number of threads is Numba's.
+    error no more slices are handed out. The number of threads is Numba's, or `most_threads`.
     """
-    threads = numba.get_num_threads()
+    threads = int(min(numba.get_num_threads(), most_threads))
     size = max(1, min(most, max(rows // (8 * threads), most // 16)))
     starts = iter(range(0, rows, size))
     lock, stop = threading.Lock(), threading.Event()

@@ -19,6 +19,8 @@ _STEP_WIDTH = 2.0**-6
 """A cell this narrow, 0.07% in stress, may hold the step of one cycle at the cut-off..."""
 _STEP_SHARE = 0.05
 """...if that is at most this share of the damage."""
+_MOST_TRACED = 30_000_000
+"""Branches in all threads together, which take 1 GB. Two threads run in any case."""
 
 
 class DamageCurve:
@@ -48,7 +50,9 @@ class DamageCurve:
                 at = scales[rows]
                 sums_at(method, self.exact, self.timeline, self.branches, at, trace, out[rows])
 
-        in_threads(len(scales), (200_000 if exact else 2_000_000) // len(self.branches.load), work)
+        size = len(self.branches.load)
+        most, threads = (200_000 if exact else 2_000_000) // size, max(2, _MOST_TRACED // size)
+        in_threads(len(scales), most, work, most_threads=threads)
         return out
 
     def at(self, scales: np.ndarray, exact: bool = False) -> tuple[np.ndarray, np.ndarray]:
