@@ -87,6 +87,13 @@ def test_each_column_keeps_its_own_time(tmp_path, layout):
     assert not result.warnings
 
 
+def test_a_slow_channel_that_ends_early_is_told(tmp_path):
+    slow = np.full(2000, np.nan)
+    slow[:600:10] = wave(TIME[:600:10])
+    file = table(tmp_path / "f.csv", {"time": TIME, "F": wave(TIME), "M": slow})
+    assert "line 592: 'M' ends here" in job(tmp_path, {"history": file, "channel": "M"}).warnings[0]
+
+
 def test_resampling_keeps_the_band_and_flags_a_loss(tmp_path):
     values, fine = band(2000, 0.2, 0.4)
     load = {"history": timed(tmp_path / "f.csv", values)}

@@ -119,7 +119,10 @@ class _Clocks:
         if 2 < np.count_nonzero(there) < len(rows) / _SLOWER and (
             usual_step(times[there]) > _SLOWER * usual_step(times[rows])
         ):
-            return np.flatnonzero(there)
+            own = np.flatnonzero(there)
+            if times[rows[-1]] - times[last] > 2 * usual_step(times[own]):
+                self.warnings.append(f"{table.place(last)}: '{channel.name}' ends here, early.")
+            return own
         if not self.timed and len(table.columns) > 1 and last < len(values) - 2:
             self.warnings.append(f"{table.place(last)}: '{channel.name}' ends here, before others.")
             return rows[rows <= last]

@@ -22,10 +22,15 @@ _MEANINGS = {
     r"|transitions|frequency|anzahl|zyklen|lastspiel\w*|schwingspiel\w*|häufigkeit",
 }
 _PEAK_TO_PEAK = re.compile(r"(peak|pk|p)\W*(to)?\W*\1\b|double.ampl|doppelampl")
-_NOT_APPLIED = re.compile(r"fail|crack|allow|permissible|life\b.*cycles|endur|cum|exceed|summen")
-_CUMULATIVE = re.compile(r"(?i)cum.*(cyc|count)|exceed|summenh")
+_HALF_RANGE = re.compile(
+    r"(half|semi|halbe|1/2|½).*(range|schwingbreite)|(range|δ.|delta.*) ?/ ?2\b"
+)
+_NOT_APPLIED = re.compile(
+    r"above|fail|crack|allow|permissible|life\b.*cycles|endur|cum|exceed|summen"
+)
+_CUMULATIVE = re.compile(r"(?i)cum.*(cyc|count)|above|exceed|summenh")
 _HALVES = re.compile(r"half|halb|reversal|transition")
-_MULTIPLE = re.compile(r"[02-9%]|million|thousand|mio|percent|\bk\b")
+_MULTIPLE = re.compile(r"[02-9%]|million|thousand|mio|percent|\b[km](cyc\w*)?\b|kilo|mega")
 _SHORT = 64
 
 
@@ -42,6 +47,8 @@ class CountedCycles(InputError):
 def meaning(name: str, unit: str = "") -> str:
     """One of the keys of `_MEANINGS`, `range_from` for the edge of a bin, or empty."""
     named, text = words(name), f"{name} {unit}".casefold()
+    if _HALF_RANGE.search(name.casefold()):
+        return "amplitude"
     if _PEAK_TO_PEAK.search(text):
         return "range"
     spellings = ["".join(named)] + [word for word in named if len(word) > 2 or word in ("to", "n")]
