@@ -13,7 +13,7 @@ from lifemap.analysis.solver import Solver, Stresses
 from lifemap.analysis.surface import FreeSurface
 from lifemap.data.model import Case, Face, Model
 from lifemap.data.notice import Notice
-from lifemap.errors import InputError
+from lifemap.errors import InputError, located
 from lifemap.job.analysis import Analysis
 from lifemap.job.tables import Job
 
@@ -75,12 +75,10 @@ def make_plan(
                 f"[material] is missing, and {len(sites)} nodes get none from a group."
             )
         analysis = job.analysis
-        try:
+        with located(f"group[{number}]: " if group else ""):
             if group:
                 analysis = Analysis.checked(analysis.used() | group.overrides, "settings")
             solver = make_solver(analysis, material, loading)
-        except InputError as error:
-            raise InputError(f"group[{number}]: {error}" if group else str(error)) from None
         normals = _normals(model, surface, sites) if solver.needs_normals else None
         stresses = Stresses([case.stress for case in cases], sites, normals)
         regions.append(Region(group.title if group else "", number, solver, stresses))

@@ -10,7 +10,7 @@ from lifemap.data.cells import SHAPES
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Model
 from lifemap.data.notice import Notice
-from lifemap.errors import InputError, listing, suggestion
+from lifemap.errors import InputError, listing, located, suggestion
 from lifemap.job.group import Group
 
 
@@ -33,10 +33,8 @@ def split_sites(
         return np.ones(len(model.site_nodes), bool), []
     bearing, picks = bearing_cells(model), []
     for number, group in enumerate(groups, 1):
-        try:
+        with located(f"group[{number}]: "):
             picks.append(_pick(model, group, bearing))
-        except InputError as error:
-            raise InputError(f"group[{number}]: {error}") from None
 
     def inside(pick: _Pick) -> np.ndarray:
         """The sites that belong to nothing else."""

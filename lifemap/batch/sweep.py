@@ -12,7 +12,7 @@ from lifemap.batch.job_table import read_job_table
 from lifemap.batch.keys import Key, names_file, parse_key
 from lifemap.batch.names import LONGEST, joined, labels_of
 from lifemap.batch.paths import anchored, matches, shown
-from lifemap.errors import InputError, listing
+from lifemap.errors import InputError, listing, located
 from lifemap.job.analysis import Analysis
 from lifemap.job.method import DEFAULT_METHOD, methods
 
@@ -40,10 +40,8 @@ def swept_keys(sweep: Mapping[str, Any], above: str = "") -> Iterator[tuple[Key,
         if isinstance(values, Mapping):
             yield from swept_keys(values, f"{above}{name}.")
             continue
-        try:
+        with located("[sweep]: "):
             key = parse_key(f"{above}{name}")
-        except InputError as error:
-            raise InputError(f"[sweep]: {error}") from None
         yield key, values
 
 

@@ -14,7 +14,7 @@ from lifemap.data.chart import Axis, Chart, Layer, Line, Points, Role
 from lifemap.data.history import History
 from lifemap.data.notice import messages
 from lifemap.data.story import Story
-from lifemap.errors import InputError, listing
+from lifemap.errors import InputError, listing, located
 from lifemap.explanation.evidence import evidence_of
 from lifemap.explanation.spot import Driver, Spot
 from lifemap.explanation.telling import tell
@@ -50,15 +50,13 @@ def explain_point(
     channel, warnings = history.channel(how.channel), list(history.warnings)
     history.refuse_gaps(channel, "Fill the gap or delete the row.")
     interval = channel.timing.interval if channel.timing else None
-    try:
+    with located(f"{history.source}: "):
         reading = reading_of(channel, how.strain, how.unit, how.scale, warnings)
         with np.errstate(over="ignore"):
             raw = channel.values * (1.0 if how.scale is None else how.scale)
         peak = float(np.abs(raw).max()) * reading.factor
         _check_size(peak, how, reading, material, warnings)
         values, spikes, removed = _edited(raw, how, analysis.counting == "repeating")
-    except InputError as error:
-        raise InputError(f"{history.source}: {error}") from None
 
     def spot_of(signal: np.ndarray) -> Spot:
         event = Stretch(np.zeros(1, int), reading.factor * signal[None], interval=interval)
