@@ -5,7 +5,7 @@ import numpy as np
 from lifemap.analysis.solver import Fields, Solve, Solver, Stresses
 from lifemap.analysis.threads import Tick, no_tick
 
-_BATCHES = (64, 320, 1600)
+_BATCHES = (64, 256, 1280)
 """The sites of the highest bounds go first, since they raise the threshold for the others."""
 _UNDER = 0.99
 """Keeps a bound under the threshold when the worst damage is made exact."""
@@ -14,30 +14,43 @@ _UNDER = 0.99
 def screened(solver: Solver, stresses: Stresses, solve: Solve, tick: Tick) -> Fields:
     """The solver's fields, with bounds for damage and NaN for the rest where `screened` is 1.
 
-    A site that has to be solved and then proves to be under the threshold is shown at the
-    threshold. Otherwise the bounds further out would stand above it, as a false ring.
+    A site that the first bound cannot clear, and that then proves to be under the threshold, is
+    shown at the threshold. Otherwise the bounds further out would stand above it, as a false ring.
     """
     if not solver.analysis.screening or (screen := solver.screen()) is None:
         return solve(solver, stresses, tick)
-    fields, n = solve(screen, stresses, no_tick), len(stresses)
-    bounds, solved, limit, start = fields["damage"].copy(), np.zeros(n, bool), 0.0, 0
+    rough, n = screen.screen(), len(stresses)
+    fields = solve(rough or screen, stresses, no_tick)
     strained = fields["peak_stress"] >= (solver.material.ultimate or np.inf)
-    bounds[strained] = np.inf  # a whole section may break there, which is checked at hot spots
-    order = np.lexsort((-fields["peak_stress"], -bounds))
-    for stop in (*_BATCHES, n):
-        rows = np.sort(order[start:stop])
-        rows = rows[bounds[rows] > limit] if start else rows
-        if not len(rows):
-            break
-        for name, values in solve(solver, stresses.subset(rows), tick).items():
+    first = np.where(strained, np.inf, fields["damage"])  # a whole section may break there
+    bounds, solved, limit, told = first.copy(), np.zeros(n, bool), -1.0, 0
+
+    def waiting() -> np.ndarray:
+        nonlocal told
+        rows = np.flatnonzero(~solved & (bounds > limit))
+        tick(n - len(rows) - told)
+        told = n - len(rows)
+        return rows
+
+    def take(by: Solver, rows: np.ndarray, tick: Tick) -> None:
+        for name, values in solve(by, stresses.subset(rows), tick).items():
             if name not in fields:
                 fields[name] = np.full((n, *values.shape[1:]), np.nan)
             fields[name][rows] = values
-        solved[rows], start = True, stop
+
+    for size in (*_BATCHES, n):
+        if not len(rows := waiting()):
+            break
+        rows = np.sort(rows[np.lexsort((-fields["peak_stress"][rows], -bounds[rows]))[:size]])
+        take(solver, rows, tick)
+        solved[rows], told = True, told + len(rows)
         limit = _threshold(solver, fields["damage"][solved])
-    tick(int(n - solved.sum()))
+        if rough and len(rows := np.setdiff1d(waiting(), np.flatnonzero(strained))):
+            take(screen, rows, no_tick)
+            bounds[rows] = np.minimum(bounds[rows], fields["damage"][rows])
+        rough = None
     marked = np.where(solved, (1 + solver.slack) * fields["damage"] < limit, True) & ~strained
-    shown = np.where(solved, np.maximum(np.minimum(bounds, limit), fields["damage"]), bounds)
+    shown = np.maximum(np.minimum(first, limit), np.where(solved, fields["damage"], 0.0))
     fields["damage"] = np.where(marked, shown, fields["damage"])
     return fields | {"screened": marked.astype(float)}
 

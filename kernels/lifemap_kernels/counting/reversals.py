@@ -21,7 +21,7 @@ def allocate_marks(samples: int, weeds: bool) -> Marks:
 
 
 @inline
-def _list(flags: int, first: int, out: np.ndarray, found: int) -> int:
+def list_flags(flags: int, first: int, out: np.ndarray, found: int) -> int:
     """List the places of the lowest `WIDTH` flags. `out` needs eight places to spare."""
     return list_byte((flags >> 8) & 255, first + 8, out, list_byte(flags & 255, first, out, found))
 
@@ -36,7 +36,7 @@ def turning_points(signal: np.ndarray, first: int, points: np.ndarray) -> int:
     whole, rose = last - last % WIDTH, int(not signal[min(last, 1)] > signal[0])
     for i in range(0, whole, WIDTH):
         rises = bits(load(signal, i + 1) > load(signal, i))
-        found = _list(rises ^ (rises << 1 | rose), first + i, points, found)
+        found = list_flags(rises ^ (rises << 1 | rose), first + i, points, found)
         rose = rises >> (WIDTH - 1)
     for i in range(whole, last):
         points[found], rises = first + i, int(signal[i + 1] > signal[i])
@@ -45,11 +45,21 @@ def turning_points(signal: np.ndarray, first: int, points: np.ndarray) -> int:
     return found + 1
 
 
+@inline
+def opening(values: np.ndarray, i: int, gate: float) -> int:
+    """Flags for the turning points from i on that open a closed cycle narrower than `gate`.
+
+    A range between two larger ones is a closed cycle, and taking it out changes no other cycle.
+    """
+    b, c = load(values, i), load(values, i + 1)
+    inner, before, after = abs(c - b), abs(b - load(values, i - 1)), abs(load(values, i + 2) - c)
+    return bits((inner < gate) & (inner <= before) & (inner < after))
+
+
 @part
 def weed(signal: np.ndarray, points: np.ndarray, gate: float, marks: Marks) -> int:
     """Drop closed cycles with a range below `gate` from turning points; return how many are left.
 
-    A range between two larger ones is a closed cycle, and taking it out changes no other cycle.
     Sweeps repeat while they pay.
     """
     size, (kept, values) = len(points), marks
@@ -60,14 +70,8 @@ def weed(signal: np.ndarray, points: np.ndarray, gate: float, marks: Marks) -> i
             values[i] = np.nan  # opens no cycle
         kept[0], left, opened = 0, 1, 0
         for i in range(1, size, WIDTH):  # keep what neither opens a cycle nor follows one
-            b, c = load(values, i), load(values, i + 1)
-            inner, before, after = (
-                abs(c - b),
-                abs(b - load(values, i - 1)),
-                abs(load(values, i + 2) - c),
-            )
-            opens = bits((inner < gate) & (inner <= before) & (inner < after))
-            left = _list(~(opens | opens << 1 | opened), i, kept, left)
+            opens = opening(values, i, gate)
+            left = list_flags(~(opens | opens << 1 | opened), i, kept, left)
             opened = opens >> (WIDTH - 1)
         left -= -(size - 1) % WIDTH
         for i in range(left):

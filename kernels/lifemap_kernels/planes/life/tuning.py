@@ -17,6 +17,8 @@ SHORT_HISTORY = 400
 VERY_SHORT_HISTORY = 64
 """Up to this many, a count is so cheap that the shear criteria can have the finer grid too, and
 an event of a longer duty cycle is kept whole."""
+LONG_HISTORY = 40_000
+"""From this many on, planes are sought on an excerpt, and a bound that needs no count goes first."""
 LIKE_CYCLES, LIKE_SHARE = 12, 0.08
 """So many cycles, and this share of the branches, within half of the worst one's damage show a
 periodic history. Its pilots would keep the same few phases of each period, so all is kept."""
@@ -56,6 +58,23 @@ SCATTER_MARGIN = 0.05
 """By how much a finalist may trail the best and still get them: about the height of a jump."""
 MOST_RECOUNTS = 4
 """Full counts of one finalist. Each adds the samples that matter on its new plane."""
+
+SPARED, EXACT_SPARED = 0.1, 0.02
+"""The share of each event's damage that an excerpt leaves out: for the map, and for hot spots."""
+OUTLIERS, EXACT_OUTLIERS = 0.1, 0.25
+"""The most of an event's samples that it keeps for being far out, as on a long, high plateau."""
+FEWEST_CYCLES = 20
+"""Of a signal in an event, whatever their share."""
+LEAST_ON_FLANK, FLANK_SAMPLES = 3, 1000
+"""Between two reversals, which gives F within a few percent; and in all, if few cycles are kept."""
+UNDER_CUTOFF = 0.02
+"""A cycle with this share of the cut-off's damage might pass it, with a mean or out of phase."""
+LEAST_SHOWN = 0.5
+"""Of a plane's damage. An excerpt that shows less does not stand for the history."""
+EXCERPT_DOUBT = 4.0
+"""How many times its damage on an excerpt, or the cut-off, a criterion may have in truth."""
+LEFT_OUT_DOUBT = 2.0
+"""The same for the cycles that it leaves out, which may be out of phase."""
 
 HOT_SPOT_SLACK = 0.15
 """Nodes this near the worst get the dense search, since the usual one may fall 10% short."""

@@ -1,5 +1,6 @@
 """Life on the plane of most damage: critical-plane under many channels, and multiaxial-life."""
 
+from lifemap.methods.shared.planes.long_search import LongSearch
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -36,6 +37,7 @@ from lifemap_kernels.planes.life.nodes import Assessment, Results, Workspace, pl
 from lifemap_kernels.planes.life.tuning import (
     EXACT_OVERSHOOT,
     HOT_SPOT_SLACK,
+    LONG_HISTORY,
     MOST_SEARCHES,
     OVERSHOOT,
     Strategy,
@@ -95,7 +97,7 @@ class CriticalPlane(LifeSolver):
         )
 
     @cached_property
-    def _modes(self) -> np.ndarray:
+    def modes(self) -> np.ndarray:
         return load_modes(self.played)
 
     def assessment(self, exact: bool) -> Assessment:
@@ -121,15 +123,39 @@ class CriticalPlane(LifeSolver):
         if sketch := self._sketches[exact]:
             planes = sketch.searched(units, exact, sketch.workspace(exact), rival).planes
             return self.on_planes(units, planes, exact, workspace)
-        out = self._search(units, self.assessment(exact), self.strategy(False), workspace, rival)
-        if exact:
-            dense = self._search(
-                units, self.assessment(exact), self.strategy(True), workspace, rival
-            )
-            better = dense.damage >= out.damage * (1 - 1e-7)
-            for array, other in zip(out, dense, strict=True):
-                array[better] = other[better]
-        return out
+        if self._long:
+            return self._long.searched(units, exact, workspace, rival)
+        pilots = self.pilots(units, exact)
+        return self.best_of(units, pilots, self.assessment(exact), workspace, rival)
+
+    def pilots(self, units: np.ndarray, exact: bool) -> list[np.ndarray]:
+        """For the quick search, and if it is to be exact, for the dense one too."""
+        settings = [self.strategy(dense).usual for dense in (False, True)[: 1 + exact]]
+        return [pilot_planes(units, self.modes, s.grid, s.angles == 3, s.pilots) for s in settings]
+
+    def best_of(
+        self,
+        units: np.ndarray,
+        pilots: list[np.ndarray],
+        assessment: Assessment,
+        workspace: Workspace,
+        rival: Any,
+    ) -> Results:
+        """The better result of the searches that there are `pilots` for."""
+        found = []
+        for dense, planes in enumerate(pilots):
+            found.append(results_for(len(units), len(self.loading.event_names)))
+            found[-1].damage[:] = rival
+            plane_damages(units, planes, assessment, self.strategy(bool(dense)), workspace, found[-1])
+        better = found[-1].damage >= found[0].damage * (1 - 1e-7)
+        for array, other in zip(found[0], found[-1], strict=True):
+            array[better] = other[better]
+        return found[0]
+
+    @cached_property
+    def _long(self) -> LongSearch | None:
+        long = self.loading.proportional is None and self.played.samples >= LONG_HISTORY
+        return LongSearch(self) if long else None
 
     @cached_property
     def _sketches(self) -> list[Self | None]:
@@ -143,22 +169,6 @@ class CriticalPlane(LifeSolver):
                 vars(sketch).update(own, loading=loading, _sketches=[None, None])
             sketches.append(sketch)
         return sketches
-
-    def _search(
-        self,
-        units: np.ndarray,
-        assessment: Assessment,
-        strategy: Strategy,
-        workspace: Workspace,
-        rival: Any = 0.0,
-    ) -> Results:
-        out = results_for(len(units), len(self.loading.event_names))
-        settings, out.damage[:] = strategy.usual, rival
-        pilots = pilot_planes(
-            units, self._modes, settings.grid, settings.angles == 3, settings.pilots
-        )
-        plane_damages(units, pilots, assessment, strategy, workspace, out)
-        return out
 
     def on_planes(
         self, units: np.ndarray, planes: np.ndarray, exact: bool, workspace: Workspace
@@ -222,7 +232,7 @@ class CriticalPlane(LifeSolver):
     def slice_size(self, exact: bool) -> int:
         """About a quarter of a second's nodes."""
         cost = (int(self.layout.counted.stop[-1]) + 3000) * (30 if len(self.layout.plays) else 1)
-        return 10_000_000 // (cost * (50 if exact else 1))
+        return max(10_000_000 // (cost * (50 if exact else 1)), 12 if self._long and not exact else 1)
 
     def count(
         self, stresses: Stresses, exact: bool, brief: bool, tick: Tick, rival: Fields | None = None
@@ -232,6 +242,7 @@ class CriticalPlane(LifeSolver):
         _ = (
             self._assessment,
             self._sketches,
+            self._long,
             self.strategy(exact),
             self.strategy(False),
             brief or self._maps,

@@ -109,6 +109,16 @@ def workspace_for(layout: Layout, strategy: Strategy, criterion: Criterion) -> W
     return Workspace(aligned(6 * BLOCK, np.float64), elastic, counted, memory, search)
 
 
+def shortened(workspace: Workspace, layout: Layout) -> Workspace:
+    """The same room, for a layout with fewer samples in each event."""
+    moments = workspace.counted.moments[: int(layout.counted.stop[-1]) + len(layout.owner) + 1]
+    return workspace._replace(
+        elastic=workspace.elastic._replace(timeline=layout.elastic, moments=moments),
+        counted=workspace.counted._replace(timeline=layout.counted, moments=moments),
+        search=workspace.search._replace(reduced=workspace.search.reduced._replace(moments=moments)),
+    )
+
+
 def results_for(nodes: int, events: int) -> Results:
     return Results(
         np.zeros(nodes),

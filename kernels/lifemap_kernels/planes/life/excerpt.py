@@ -1,0 +1,258 @@
+"""The samples of a long history that stand for all of it in the search for a node's plane.
+
+The stress is split into six orthonormal signals. Each event keeps the cycles that make up most of
+each signal's damage, a few samples on their flanks, which give the cycles their shape, and the
+samples that are as far out in any other direction. An event's share does not depend on its repeats.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lifemap_kernels.compile import inline, kernel, part
+from lifemap_kernels.counting.rainflow import (
+    Branches,
+    Scratch,
+    Timeline,
+    count_reversals,
+    gate_reversals,
+    pick_reversals,
+)
+from lifemap_kernels.counting.reversals import list_flags
+from lifemap_kernels.damage.cycle import Method, cycle_damage, response
+from lifemap_kernels.lanes import WIDTH, bits, count, load, store
+from lifemap_kernels.planes.life.tuning import (
+    FEWEST_CYCLES,
+    FLANK_SAMPLES,
+    LEAST_ON_FLANK,
+    LIKE_CYCLES,
+    SHORT_HISTORY,
+    UNDER_CUTOFF,
+)
+from lifemap_kernels.stress.principal import contraction, principals, tensor_at
+from lifemap_kernels.stress.six_signals import Signals, fill_signals, lanes_at, squares
+from lifemap_kernels.stress.superposition import BLOCK, Blocks
+from lifemap_kernels.stress.tensor_axes import blend
+
+LEVELS = 64
+"""Into which a signal's cycles are sorted by their range."""
+_ALL = 0xFFFF
+
+
+class Editor(NamedTuple):
+    """What all nodes share. Its arrays have a row for each stretch of the loading."""
+
+    method: Method
+    spared: float
+    """The share of the damage that may be left out."""
+    outliers: float
+    """The largest share of an event's samples that is kept for being far out."""
+    blocks: Blocks
+    starts: np.ndarray
+    """In blocks."""
+    samples: np.ndarray
+    whole: np.ndarray
+    repeats: np.ndarray
+
+
+class Sites(NamedTuple):
+    """Arrays with a row for each node."""
+
+    weights: np.ndarray
+    """[nodes, cases, 6] of the signals."""
+    tensors: np.ndarray
+    """[nodes, 6, 6] the stress for a unit of each signal. They are orthogonal, and alike in norm."""
+    gains: np.ndarray
+    """[nodes, 6] the uniaxial stress that is about as harmful as that."""
+
+
+class Room(NamedTuple):
+    """One thread's scratch space, for one stretch."""
+
+    signals: Signals
+    timeline: Timeline
+    """Of one event that is passed through once."""
+    branches: Branches
+    scratch: Scratch
+    marks: np.ndarray
+    """A bit for each sample."""
+    distance: np.ndarray
+    levels: np.ndarray
+    """[2, LEVELS] the damage of one cycle, and the number of cycles."""
+
+
+class Excerpts(NamedTuple):
+    """Arrays with a row for each node. All but the first two start at zero."""
+
+    signals: np.ndarray
+    """[nodes, blocks, 6, BLOCK]."""
+    source: np.ndarray
+    """[nodes, samples] the place of each in the whole history."""
+    stops: np.ndarray
+    """[nodes, stretches + 1]. They run on where there is no more room."""
+    left_out: np.ndarray
+    """About the damage of the cycles that are missing, if they had no mean stress."""
+
+
+@inline
+def _mark(marks: np.ndarray, sample: int) -> None:
+    marks[sample // WIDTH] |= 1 << sample % WIDTH
+
+
+@inline
+def _harm(method: Method, stress_range: float) -> float:
+    stress, strain = response(method, 0.5 * method.factor * stress_range)
+    return cycle_damage(method, stress, strain, 0.0)
+
+
+@part
+def _mark_cycles(room: Room, size: int, narrowest: float, on_flank: int) -> None:
+    loads, origin, cycles, sample = room.branches
+    for i in range(size):
+        if cycles[i] > 0.0 and abs(loads[i] - loads[origin[i]]) >= narrowest:
+            for tip in (np.intp(origin[i]), np.intp(i)):
+                for side in range(max(tip, 1), min(tip + 2, size)):
+                    start, gap = np.intp(sample[side - 1]), np.intp(sample[side] - sample[side - 1])
+                    steps = max(min(on_flank + 1, gap), 1)
+                    for step in range(steps + 1):
+                        _mark(room.marks, start + int(gap * step / steps + 0.5))
+
+
+@part
+def _edit_signal(
+    editor: Editor, k: int, gain: float, known: float, room: Room
+) -> tuple[float, float, float]:
+    """Mark a signal's worst cycles, in an event that has a damage of `known` at least.
+
+    Returns the signal's damage, the part that is left out, and the least range that matters. That
+    is zero where many cycles are alike: they would all show the same few phases of their period.
+    """
+    method, signal = editor.method, room.signals.values[k]
+    each, number = room.levels[0], room.levels[1]
+    step = (room.signals.extremes[k, 1] - room.signals.extremes[k, 0]) / (LEVELS - 0.01)
+    trifle, floor = 0.1 * editor.spared * known, UNDER_CUTOFF * method.cutoff
+    for level in range(LEVELS):
+        each[level], number[level] = _harm(method, gain * step * (level + 1)), 0.0
+    most = 0.5 * room.timeline.stop[0] * each[-1]
+    if most <= trifle:
+        return 0.0, most * (each[-1] >= floor), math.inf
+    pick_reversals(signal, room.timeline, room.scratch)
+    gated, most = 0, 0.5 * room.scratch.bounds[1]
+    while gated < LEVELS and most * each[gated] <= trifle:
+        gated += 1
+    left_out = most * each[gated - 1] if gated and each[gated - 1] >= floor else 0.0
+    if gated == LEVELS:
+        return 0.0, left_out, math.inf
+    gate_reversals(signal, gated * step, room.scratch)
+    size, total = count_reversals(signal, room.timeline, room.branches, room.scratch), 0.0
+    loads, origin, cycles, _ = room.branches
+    for i in range(size):
+        number[np.uint32(abs(loads[i] - loads[origin[i]]) / step)] += cycles[i]
+    for level in range(LEVELS):
+        total += number[level] * each[level]
+    level, rest, kept, least = LEVELS, total, 0.0, math.inf
+    while level > gated and (rest > max(editor.spared * total, trifle) or kept < FEWEST_CYCLES):
+        level -= 1
+        least = level * step if rest > editor.spared * max(total, known) else least
+        rest, kept = rest - number[level] * each[level], kept + number[level]
+        if level > 0.93 * LEVELS and kept >= LIKE_CYCLES and total >= 0.1 * known:
+            return total, 0.0, 0.0
+    budget = min(FLANK_SAMPLES, 0.2 * editor.outliers * room.timeline.stop[0])
+    _mark_cycles(room, size, level * step, max(LEAST_ON_FLANK, int(budget / (4.0 * kept + 1.0))))
+    for dropped in range(level):
+        left_out += number[dropped] * each[dropped] * (each[dropped] >= floor)
+    return total, left_out, least
+
+
+@part
+def _mark_outliers(samples: int, level: float, most: float, room: Room) -> None:
+    """Those farther from the event's centre than `level`, but no more than about `most`."""
+    rows, stride = room.signals.values, 1 + samples // 500
+    a = b = c = d = e = f = 0.0
+    share = 1.0 / len(range(0, samples, stride))
+    for i in range(0, samples, stride):
+        a, b, c = a + share * rows[0, i], b + share * rows[1, i], c + share * rows[2, i]
+        d, e, f = d + share * rows[3, i], e + share * rows[4, i], f + share * rows[5, i]
+    for i in range(0, samples, WIDTH):
+        s = lanes_at(room.signals, i)
+        square = squares(s[0] - a, s[1] - b, s[2] - c) + squares(s[3] - d, s[4] - e, s[5] - f)
+        store(room.distance, i, square)
+    level, passing = level * level, most + 1.0
+    while passing > most:
+        passing = 0.0
+        for i in range(0, samples, 3 * WIDTH):
+            passing += 3 * count(load(room.distance, i) > level)
+        level *= 1.0 + 0.1 * (passing > most) + 2.0 * (passing > 0.8 * samples)
+    for i in range(0, samples, WIDTH):
+        room.marks[i // WIDTH] |= bits(load(room.distance, i) > level)
+
+
+@part
+def _mark_peak(tensors: np.ndarray, norm: float, samples: int, room: Room) -> None:
+    """That of the principal stress of largest magnitude. `norm` is that of the unit `tensors`."""
+    rows, places, peak, place = room.signals.values, room.scratch.points, 0.0, 0
+    for i in range(0, samples, WIDTH):
+        a, b, c, d, e, f = lanes_at(room.signals, i)
+        flags = bits(squares(a, b, c) + squares(d, e, f) > (peak / norm) ** 2)
+        if flags:
+            for j in places[: list_flags(flags, i, places, 0)]:
+                tensor = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+                for k in range(6):
+                    tensor = blend(1.0, tensor, np.float64(rows[k, j]), tensor_at(tensors, k))
+                high, low, _, _ = principals(tensor, True)
+                if max(high, -low) > peak:
+                    peak, place = max(high, -low), np.intp(j)
+    _mark(room.marks, place)
+
+
+@part
+def _edit(editor: Editor, sites: Sites, node: int, samples: int, room: Room) -> float:
+    """Mark an event's samples, and return the damage that is left out; or -1 to keep them all."""
+    ends, gains, known = room.signals.extremes, sites.gains[node], 0.0
+    for k in range(6):
+        known = max(known, _harm(editor.method, gains[k] * (ends[k, 1] - ends[k, 0])))
+    if not known < math.inf:
+        return -1.0
+    room.timeline.stop[0], left_out, least = samples, 0.0, math.inf
+    for k in range(6):
+        total, missing, narrowest = _edit_signal(editor, k, gains[k], known, room)
+        known, left_out, least = max(known, total), left_out + missing, min(least, narrowest)
+        if least == 0.0:
+            return -1.0
+    _mark_outliers(samples, 0.5 * least, editor.outliers * samples, room)
+    unit = tensor_at(sites.tensors[node], 0)
+    _mark_peak(sites.tensors[node], math.sqrt(contraction(unit, unit)), samples, room)
+    _mark(room.marks, 0)
+    _mark(room.marks, samples - 1)
+    return left_out
+
+
+@kernel
+def excerpts(editor: Editor, sites: Sites, room: Room, out: Excerpts) -> None:
+    """Nodes take turns on each stretch, whose loads are then in the cache."""
+    places, first = room.scratch.points, 0
+    for stretch, samples in enumerate(editor.samples):
+        marks = room.marks[: (samples + WIDTH - 1) // WIDTH]
+        blocks = editor.starts[stretch], editor.starts[stretch] + (samples + BLOCK - 1) // BLOCK
+        for node in range(len(sites.weights)):
+            fill_signals(sites.weights[node], editor.blocks, blocks[0], blocks[1], room.signals)
+            left_out, found, done = -1.0, 0, out.stops[node, stretch]
+            for word in range(len(marks)):
+                marks[word] = 0
+            if samples > SHORT_HISTORY and not editor.whole[stretch]:
+                left_out = _edit(editor, sites, node, samples, room)
+            for word in range(len(marks)):
+                flags = np.intp(marks[word]) if left_out >= 0.0 else _ALL
+                if flags:
+                    found = list_flags(flags, word * WIDTH, places, found)
+            while places[found - 1] >= samples:
+                found -= 1
+            out.stops[node, stretch + 1] = done + found
+            out.left_out[node] += editor.repeats[stretch] * max(left_out, 0.0)
+            for i in range(done, min(done + found, out.source.shape[1])):
+                out.source[node, i] = first + places[i - done]
+                for k in range(6):
+                    value = room.signals.values[k, places[i - done]]
+                    out.signals[node, i // BLOCK, k, i % BLOCK] = value
+        first += samples
