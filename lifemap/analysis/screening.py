@@ -42,7 +42,7 @@ def screened(solver: Solver, stresses: Stresses, solve: Solve, tick: Tick) -> Fi
         if not len(rows := waiting()):
             break
         rows = np.sort(rows[np.lexsort((-fields["peak_stress"][rows], -bounds[rows]))[:size]])
-        take(solver, rows, tick)
+        take(solver.above(limit) if limit > 0 and not strained[rows].any() else solver, rows, tick)
         solved[rows], told = True, told + len(rows)
         limit = _threshold(solver, fields["damage"][solved])
         if rough and len(rows := np.setdiff1d(waiting(), np.flatnonzero(strained))):

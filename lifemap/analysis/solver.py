@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -78,6 +80,8 @@ class Solver(ABC):
     """Whether it searches planes, so that an exact result costs many quick ones."""
     slack = 0.01
     """By what share a quick result may be too good. Sites this near the worst are made exact."""
+    floor = 0.0
+    """A damage that is far under this may be too low."""
     support: Rule | None = None
     """What the stress below the surface does for it. The plan applies this to the stresses."""
 
@@ -109,6 +113,12 @@ class Solver(ABC):
     def assumptions(self, fields: Fields, least: float) -> list[Notice]:
         """What it assumed for some sites only, if one of those has this damage or more."""
         return []
+
+    def above(self, floor: float) -> Self:
+        """The same with a `floor`."""
+        solver = copy(self)
+        solver.floor = floor
+        return solver
 
     def screen(self) -> "Solver | None":
         """A quicker solver whose `damage` is never lower, if there is one."""

@@ -97,7 +97,13 @@ def _widen(signals: Signals, samples: int, extremes: np.ndarray) -> None:
 
 @part
 def _rank(
-    slot: int, k: int, gain: float, timeline: Timeline, ranks: np.ndarray, room: Room, out: np.ndarray
+    slot: int,
+    k: int,
+    gain: float,
+    timeline: Timeline,
+    ranks: np.ndarray,
+    room: Room,
+    out: np.ndarray,
 ) -> None:
     """For each j, a range that no more than `ranks[j]` of a signal's cycles pass."""
     tally, (loads, origin, cycles, _) = room.tally[slot, k], room.branches

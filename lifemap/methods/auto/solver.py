@@ -1,5 +1,7 @@
 """Each site's damage by its normal stress and by a shear criterion, and the worse of the two."""
 
+from typing import Self
+
 import numpy as np
 
 from lifemap.analysis.loading import Loading
@@ -75,6 +77,14 @@ class Auto(Solver):
             if "load_factor" in fields:
                 fields["load_factor"] = np.minimum(fields["load_factor"], shear["load_factor"])
         return fields
+
+    def above(self, floor: float) -> Self:
+        solver = super().above(floor)
+        solver.normal, solver.shear = (
+            self.normal.above(floor),
+            self.shear and self.shear.above(floor),
+        )
+        return solver
 
     def screen(self) -> Solver | None:
         return self.shear.screen(self.normal.fast) if self.shear else self.normal.screen()

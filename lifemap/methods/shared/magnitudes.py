@@ -24,7 +24,9 @@ class Magnitudes:
         self.root = np.linalg.cholesky(moments).T
         whiten = np.linalg.inv(self.root.T)
         offset = whiten @ self.centre[:, None]
-        sizes = np.concatenate([np.linalg.norm(whiten[:, c] @ f - offset, axis=0) for c, f in scaled])
+        sizes = np.concatenate(
+            [np.linalg.norm(whiten[:, c] @ f - offset, axis=0) for c, f in scaled]
+        )
         order = np.argsort(-sizes)
         self.sizes = sizes[order]
         self.passing = np.cumsum(np.concatenate([s.weights for s in loading.stretches])[order])

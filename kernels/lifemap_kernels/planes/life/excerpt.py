@@ -93,6 +93,8 @@ class Excerpts(NamedTuple):
     """[nodes, stretches + 1]. They run on where there is no more room."""
     left_out: np.ndarray
     """About the damage of the cycles that are missing, if they had no mean stress."""
+    crowded: np.ndarray
+    """Whether too many samples were far out to keep them all, as on a long, high plateau."""
 
 
 @inline
@@ -158,7 +160,7 @@ def _edit_signal(
         rest, kept = rest - number[level] * each[level], kept + number[level]
         if level > 0.93 * LEVELS and kept >= LIKE_CYCLES and total >= 0.1 * known:
             return total, 0.0, 0.0
-    budget = min(FLANK_SAMPLES, 0.2 * editor.outliers * room.timeline.stop[0])
+    budget = min(FLANK_SAMPLES, 0.1 * editor.outliers * room.timeline.stop[0])
     _mark_cycles(room, size, level * step, max(LEAST_ON_FLANK, int(budget / (4.0 * kept + 1.0))))
     for dropped in range(level):
         left_out += number[dropped] * each[dropped] * (each[dropped] >= floor)
@@ -166,8 +168,8 @@ def _edit_signal(
 
 
 @part
-def _mark_outliers(samples: int, level: float, most: float, room: Room) -> None:
-    """Those farther from the event's centre than `level`, but no more than about `most`."""
+def _mark_outliers(samples: int, level: float, most: float, room: Room) -> bool:
+    """Those farther from the event's centre than `level`. True if it took only about `most`."""
     rows, stride = room.signals.values, 1 + samples // 500
     a = b = c = d = e = f = 0.0
     share = 1.0 / len(range(0, samples, stride))
@@ -178,7 +180,8 @@ def _mark_outliers(samples: int, level: float, most: float, room: Room) -> None:
         s = lanes_at(room.signals, i)
         square = squares(s[0] - a, s[1] - b, s[2] - c) + squares(s[3] - d, s[4] - e, s[5] - f)
         store(room.distance, i, square)
-    level, passing = level * level, most + 1.0
+    wanted = level = level * level
+    passing = most + 1.0
     while passing > most:
         passing = 0.0
         for i in range(0, samples, 3 * WIDTH):
@@ -186,6 +189,7 @@ def _mark_outliers(samples: int, level: float, most: float, room: Room) -> None:
         level *= 1.0 + 0.1 * (passing > most) + 2.0 * (passing > 0.8 * samples)
     for i in range(0, samples, WIDTH):
         room.marks[i // WIDTH] |= bits(load(room.distance, i) > level)
+    return level > wanted
 
 
 @part
@@ -207,7 +211,9 @@ def _mark_peak(tensors: np.ndarray, norm: float, samples: int, room: Room) -> No
 
 
 @part
-def _edit(editor: Editor, sites: Sites, node: int, samples: int, room: Room) -> float:
+def _edit(
+    editor: Editor, sites: Sites, node: int, samples: int, room: Room, out: Excerpts
+) -> float:
     """Mark an event's samples, and return the damage that is left out; or -1 to keep them all."""
     ends, gains, known = room.signals.extremes, sites.gains[node], 0.0
     for k in range(6):
@@ -220,7 +226,7 @@ def _edit(editor: Editor, sites: Sites, node: int, samples: int, room: Room) -> 
         known, left_out, least = max(known, total), left_out + missing, min(least, narrowest)
         if least == 0.0:
             return -1.0
-    _mark_outliers(samples, 0.5 * least, editor.outliers * samples, room)
+    out.crowded[node] |= _mark_outliers(samples, 0.5 * least, editor.outliers * samples, room)
     unit = tensor_at(sites.tensors[node], 0)
     _mark_peak(sites.tensors[node], math.sqrt(contraction(unit, unit)), samples, room)
     _mark(room.marks, 0)
@@ -241,7 +247,7 @@ def excerpts(editor: Editor, sites: Sites, room: Room, out: Excerpts) -> None:
             for word in range(len(marks)):
                 marks[word] = 0
             if samples > SHORT_HISTORY and not editor.whole[stretch]:
-                left_out = _edit(editor, sites, node, samples, room)
+                left_out = _edit(editor, sites, node, samples, room, out)
             for word in range(len(marks)):
                 flags = np.intp(marks[word]) if left_out >= 0.0 else _ALL
                 if flags:

@@ -13,8 +13,8 @@ from lifemap_kernels.counting.rainflow import (
     count_reversals,
     gate_reversals,
     pick_reversals,
+    survey,
 )
-from lifemap_kernels.counting.rainflow import survey
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.damage.gate import harmless_range
 from lifemap_kernels.damage.miner import Trace, miner_sum, share_among_events

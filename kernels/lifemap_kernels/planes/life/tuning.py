@@ -17,7 +17,7 @@ SHORT_HISTORY = 400
 VERY_SHORT_HISTORY = 64
 """Up to this many, a count is so cheap that the shear criteria can have the finer grid too, and
 an event of a longer duty cycle is kept whole."""
-LONG_HISTORY = 40_000
+LONG_HISTORY = 50_000
 """From this many on, planes are sought on an excerpt, and a bound that needs no count goes first."""
 LIKE_CYCLES, LIKE_SHARE = 12, 0.08
 """So many cycles, and this share of the branches, within half of the worst one's damage show a
@@ -61,16 +61,18 @@ MOST_RECOUNTS = 4
 
 SPARED, EXACT_SPARED = 0.1, 0.02
 """The share of each event's damage that an excerpt leaves out: for the map, and for hot spots."""
-OUTLIERS, EXACT_OUTLIERS = 0.1, 0.25
-"""The most of an event's samples that it keeps for being far out, as on a long, high plateau."""
+OUTLIERS, EXACT_OUTLIERS = 0.2, 0.35
+"""The most of an event's samples that it keeps for being far out."""
 FEWEST_CYCLES = 20
 """Of a signal in an event, whatever their share."""
 LEAST_ON_FLANK, FLANK_SAMPLES = 3, 1000
 """Between two reversals, which gives F within a few percent; and in all, if few cycles are kept."""
 UNDER_CUTOFF = 0.02
 """A cycle with this share of the cut-off's damage might pass it, with a mean or out of phase."""
-LEAST_SHOWN = 0.5
-"""Of a plane's damage. An excerpt that shows less does not stand for the history."""
+MOST_MISSING = 0.3
+"""Over the damage that an excerpt shows. One that leaves out more does not stand for the history."""
+FEW_CUTOFFS = 10.0
+"""Nor does one whose damage is that of fewer cycles at the cut-off."""
 EXCERPT_DOUBT = 4.0
 """How many times its damage on an excerpt, or the cut-off, a criterion may have in truth."""
 LEFT_OUT_DOUBT = 2.0
@@ -218,3 +220,15 @@ def sparse_settings(usual: SearchSettings) -> SearchSettings:
     steps = 4 if usual.angles == 3 else 6
     found = usual._replace(grid_steps=steps, step=radians(45 / steps), last_step=radians(1))
     return found._replace(starts=12, start_margin=4.0, margin=1.0, final_margin=0.3)
+
+
+def cursory_settings(usual: SearchSettings) -> SearchSettings:
+    """For a strain on an excerpt, whose damage is needed within a factor of two only."""
+    found = usual._replace(pilots=2, starts=2, lowered_cutoffs=1, margin=0.0, scatter=0)
+    return found._replace(last_step=usual.step, trusted_gain=np.inf)
+
+
+def polishing_settings(dense: SearchSettings, plane: np.ndarray) -> SearchSettings:
+    """One climb from a [1, 6] plane that is near its peak."""
+    found = dense._replace(grid=plane, neighbours=np.zeros((1, 0), np.int64), lowered_cutoffs=0)
+    return found._replace(starts=1, step=0.0, middle_step=radians(2), shrink=1 / 3)

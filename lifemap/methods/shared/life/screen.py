@@ -1,11 +1,11 @@
 """A bound on the damage of a signed equivalent, with no pass through the history for each node."""
 
-from lifemap.methods.shared.magnitudes import Magnitudes
 import numpy as np
 
 from lifemap.data.tensors import ORTHONORMAL, VON_MISES
 from lifemap.methods.shared.bounds import Bound, Screen, ranks_up_to
 from lifemap.methods.shared.life.solver import LifeSolver
+from lifemap.methods.shared.magnitudes import Magnitudes
 from lifemap_kernels.planes.life.damage import NORMAL_STRESS
 from lifemap_kernels.screen.bound import Judge, signed_bounds
 from lifemap_kernels.stress.equivalent import Equivalent

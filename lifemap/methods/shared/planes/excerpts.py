@@ -32,7 +32,8 @@ class Excerpt(NamedTuple):
     source: np.ndarray
     """Each sample's place in the whole history."""
     left_out: float
-    """As `Excerpts.left_out`."""
+    crowded: bool
+    """Both as in `Excerpts`."""
 
 
 class Cutter:
@@ -93,22 +94,21 @@ class Cutter:
         editor, room, size = self.editor, self._room(), len(self.blocks.sizes)
         if exact:
             editor = editor._replace(spared=tuning.EXACT_SPARED, outliers=tuning.EXACT_OUTLIERS)
-        most = min(len(units), _TOGETHER)
-        signals, source = np.zeros((most, size, 6, BLOCK)), np.empty((most, size * BLOCK), np.uint32)
+        signals = np.zeros((min(len(units), _TOGETHER), size, 6, BLOCK))
+        source = np.empty((len(signals), size * BLOCK), np.uint32)
         for start in range(0, len(units), _TOGETHER):
             sites = self._sites(units[start : start + _TOGETHER])
             n = len(sites.gains)
-            out = Excerpts(signals, source, np.zeros((n, len(editor.samples) + 1), int), np.zeros(n))
+            stops = np.zeros((n, len(editor.samples) + 1), int)
+            out = Excerpts(signals, source, stops, np.zeros(n), np.zeros(n, bool))
             excerpts(editor, sites, room, out)
-            for node, stops in enumerate(out.stops):
+            for tensors, kept, places, stops, *doubts in zip(sites.tensors, *out, strict=False):
                 if stops[-1] > size * BLOCK:
                     yield None
                     continue
                 sizes = np.diff(np.r_[: stops[-1] : BLOCK, stops[-1]])
-                double = signals[node].reshape(-1, GROUP * BLOCK)
-                blocks = self.blocks._replace(double=double, sizes=sizes)
-                layout = self._layout(np.diff(stops))
-                yield Excerpt(sites.tensors[[node]], blocks, layout, source[node], out.left_out[node])
+                blocks = self.blocks._replace(double=kept.reshape(-1, GROUP * BLOCK), sizes=sizes)
+                yield Excerpt(tensors[None], blocks, self._layout(np.diff(stops)), places, *doubts)
 
     def _layout(self, kept: np.ndarray) -> Layout:
         """From the samples that are kept of each stretch. A spectrum's cycles stay as they are."""

@@ -1,5 +1,11 @@
-"""The search under a long history: planes are sought on an excerpt, and counted on the whole."""
+"""The search under a long history, which first looks at each node's excerpt of it.
 
+The plane of a normal stress is sought there, and then counted on the whole. A strain's damage
+depends too much on the path between the reversals for that, so its excerpt only shows where it
+cannot matter. All other nodes, and those whose excerpt proves poor, are searched in full.
+"""
+
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +18,15 @@ from lifemap_kernels.counting.rainflow import allocate
 from lifemap_kernels.planes.life.damage import Parameter
 from lifemap_kernels.planes.life.nodes import Results, Workspace
 from lifemap_kernels.planes.life.normals import Room, normal_damages
-from lifemap_kernels.planes.life.tuning import EXCERPT_DOUBT, LEAST_SHOWN, LEFT_OUT_DOUBT
+from lifemap_kernels.planes.life.tuning import (
+    EXCERPT_DOUBT,
+    FEW_CUTOFFS,
+    LEFT_OUT_DOUBT,
+    MOST_MISSING,
+    Strategy,
+    cursory_settings,
+    polishing_settings,
+)
 from lifemap_kernels.stress.six_signals import allocate_signals, rounding
 from lifemap_kernels.stress.superposition import BLOCK
 
@@ -22,50 +36,72 @@ if TYPE_CHECKING:
 
 class LongSearch:
     def __init__(self, solver: "CriticalPlane") -> None:
-        self.solver, self.parameter = solver, solver.criterion.parameter
+        self.solver, self.normal = solver, solver.criterion.parameter == Parameter.NORMAL_STRESS
         self.blocks, played = solver.assessment(False).blocks, solver.played
-        shear = self.parameter >= Parameter.FATEMI_SOCIE
-        self.cutter = Cutter(played, self.blocks, solver.layout, solver.modes[0], solver.fast, shear)
+        shear = solver.criterion.parameter >= Parameter.FATEMI_SOCIE
+        self.cutter = Cutter(
+            played, self.blocks, solver.layout, solver.modes[0], solver.fast, shear
+        )
         self.timeline = timeline_of(played, solver.repeating, BLOCK)
 
     def searched(self, units: np.ndarray, exact: bool, workspace: Workspace, rival: Any) -> Results:
-        """As `CriticalPlane.searched`. A node whose excerpt fails it is searched in full."""
-        solver, n = self.solver, len(units)
-        out, rival = results_for(n, len(solver.loading.event_names)), np.broadcast_to(rival, n)
-        usual, left_out = solver.assessment(exact), np.full(n, np.nan)
-        lenient = {
-            name: method._replace(cutoff=method.cutoff / EXCERPT_DOUBT)
-            for name, method in (("method", usual.method), ("exact", usual.exact))
-        }
-        pilots = solver.pilots(units, exact)
-        for node, excerpt in enumerate(self.cutter.of(units, exact)):
-            if excerpt:
-                assessment = usual._replace(blocks=excerpt.blocks, **lenient)
-                room, own = shortened(workspace, excerpt.layout), [p[[node]] for p in pilots]
-                found = solver.best_of(excerpt.units, own, assessment, room, rival[node])
-                _put(out, [node], found._replace(peak_sample=excerpt.source[found.peak_sample]))
-                left_out[node] = excerpt.left_out
+        """As `CriticalPlane.searched`."""
+        solver, rival = self.solver, np.broadcast_to(rival, len(units))
+        out = results_for(len(units), len(solver.loading.event_names))
+        left_out, crowded = self._on_excerpts(units, exact and self.normal, workspace, rival, out)
         shown = out.damage.copy()
-        beaten = EXCERPT_DOUBT * shown + LEFT_OUT_DOUBT * left_out <= rival
-        rows = np.flatnonzero(~(beaten & (rival > 0)) & ~np.isnan(left_out))
-        self._recount(units, rows, exact, workspace, out)
-        failed = np.isnan(left_out) | ((shown < LEAST_SHOWN * out.damage) & ~_far(out.damage, rival))
-        if len(rows := np.flatnonzero(failed)):
-            own = [p[rows] for p in pilots]
-            _put(out, rows, solver.best_of(units[rows], own, usual, workspace, rival[rows]))
+        done = EXCERPT_DOUBT * shown + LEFT_OUT_DOUBT * left_out < rival
+        counted = self.normal & ~done & np.isfinite(left_out + shown)
+        if counted.any():
+            count = self._polish if exact else self._recount
+            count(units, np.flatnonzero(counted), workspace, out)
+            missing = np.maximum(left_out[counted], out.damage[counted] - shown[counted])
+            enough = out.damage[counted] > FEW_CUTOFFS * solver.exact.cutoff
+            done[counted] = enough & ~crowded[counted] & (missing <= MOST_MISSING * shown[counted])
+        if len(rows := np.flatnonzero(~done)):
+            full = solver.in_full(units[rows], exact, workspace, rival[rows])
+            better = ~counted[rows] | (full.damage >= out.damage[rows])
+            _put(out, rows[better], Results(*(array[better] for array in full)))
         return out
 
-    def _recount(
-        self, units: np.ndarray, rows: np.ndarray, exact: bool, workspace: Workspace, out: Results
-    ) -> None:
-        """Count the planes of these rows of `out` on the whole history."""
-        if self.parameter == Parameter.NORMAL_STRESS and not exact:
-            whole = rows[np.isfinite(out.damage[rows])]
-            counts, out.shares[whole] = self.normal_damages(units[whole], out.planes[whole, :3])
-            out.damage[whole], out.extremes[whole] = counts[:, 0], counts[:, 1:]
-            rows = rows[~np.isfinite(out.damage[rows])]
-        if len(rows):
-            _put(out, rows, self.solver.on_planes(units[rows], out.planes[rows], exact, workspace))
+    def _on_excerpts(
+        self, units: np.ndarray, exact: bool, workspace: Workspace, rival: np.ndarray, out: Results
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Fill `out`, and return each node's `left_out` (infinite with no excerpt) and `crowded`."""
+        solver, rows = self.solver, np.flatnonzero(self.normal | (rival > 0))
+        left_out, crowded = np.full(len(units), np.inf), np.zeros(len(units), bool)
+        usual, strategy = solver.assessment(False), solver.strategy(exact)
+        lenient = usual.method._replace(cutoff=usual.method.cutoff / EXCERPT_DOUBT)
+        usual = usual._replace(method=lenient, gate_safety=math.inf)
+        if not self.normal:
+            usual = usual._replace(model=usual.model._replace(cutoff=lenient.cutoff))
+            strategy = Strategy(*[cursory_settings(strategy.usual)] * 2)
+        pilots = solver.pilots(units[rows], strategy)
+        for at, excerpt in enumerate(self.cutter.of(units[rows], exact)):
+            if excerpt:
+                row, room = rows[[at]], shortened(workspace, excerpt.layout)
+                assessment = usual._replace(blocks=excerpt.blocks)
+                found = solver.search(
+                    excerpt.units, pilots[[at]], assessment, strategy, room, rival[row]
+                )
+                _put(out, row, found._replace(peak_sample=excerpt.source[found.peak_sample]))
+                left_out[row], crowded[row] = excerpt.left_out, excerpt.crowded
+        return left_out, crowded
+
+    def _polish(self, units: np.ndarray, rows: np.ndarray, room: Workspace, out: Results) -> None:
+        """Climb from the planes of these rows, on the whole history."""
+        assessment, none = self.solver.assessment(True), np.empty((1, 0, 6))
+        for row in rows[:, None]:
+            settings = polishing_settings(self.solver.strategy(True).usual, out.planes[row])
+            strategy = Strategy(settings, settings)
+            _put(out, row, self.solver.search(units[row], none, assessment, strategy, room))
+
+    def _recount(self, units: np.ndarray, rows: np.ndarray, room: Workspace, out: Results) -> None:
+        """Count the planes of these rows on the whole history."""
+        counts, out.shares[rows] = self.normal_damages(units[rows], out.planes[rows, :3])
+        out.damage[rows], out.extremes[rows] = counts[:, 0], counts[:, 1:]
+        if len(rows := rows[np.isnan(counts[:, 0])]):
+            _put(out, rows, self.solver.on_planes(units[rows], out.planes[rows], False, room))
 
     def normal_damages(self, units: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, ...]:
         """As the kernel of that name gives them, for any number of planes."""
@@ -91,10 +127,6 @@ class LongSearch:
                 shares[at],
             )
         return counts, shares
-
-
-def _far(damage: np.ndarray, rival: np.ndarray) -> np.ndarray:
-    return EXCERPT_DOUBT * damage <= rival
 
 
 def _put(out: Results, rows: Any, found: Results) -> None:

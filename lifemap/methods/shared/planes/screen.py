@@ -1,6 +1,5 @@
 """A bound on the damage of every plane."""
 
-from lifemap_kernels.lanes import WIDTH
 from collections.abc import Callable, Sequence
 from copy import copy
 
@@ -16,6 +15,7 @@ from lifemap.methods.shared.magnitudes import Magnitudes
 from lifemap.methods.shared.planes.pilots import load_modes
 from lifemap_kernels.counting.rainflow import allocate
 from lifemap_kernels.damage.cycle import Method
+from lifemap_kernels.lanes import WIDTH
 from lifemap_kernels.planes.life.damage import Criterion
 from lifemap_kernels.planes.life.tuning import LONG_HISTORY
 from lifemap_kernels.screen.bound import Judge, plane_bounds

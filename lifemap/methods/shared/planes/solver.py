@@ -1,6 +1,5 @@
 """Life on the plane of most damage: critical-plane under many channels, and multiaxial-life."""
 
-from lifemap.methods.shared.planes.long_search import LongSearch
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -19,6 +18,7 @@ from lifemap.methods.shared.life.solver import LifeSolver
 from lifemap.methods.shared.planes.count import PlaneCount, plane_count
 from lifemap.methods.shared.planes.frames import in_axes, in_global_axes, node_axes
 from lifemap.methods.shared.planes.grid import fixed, strategy_for
+from lifemap.methods.shared.planes.long_search import LongSearch
 from lifemap.methods.shared.planes.maps import StateMaps
 from lifemap.methods.shared.planes.pilots import load_modes, pilot_planes
 from lifemap.methods.shared.planes.screen import PlaneScreen
@@ -123,34 +123,41 @@ class CriticalPlane(LifeSolver):
         if sketch := self._sketches[exact]:
             planes = sketch.searched(units, exact, sketch.workspace(exact), rival).planes
             return self.on_planes(units, planes, exact, workspace)
-        if self._long:
-            return self._long.searched(units, exact, workspace, rival)
-        pilots = self.pilots(units, exact)
-        return self.best_of(units, pilots, self.assessment(exact), workspace, rival)
+        return (self._long.searched if self._long else self.in_full)(units, exact, workspace, rival)
 
-    def pilots(self, units: np.ndarray, exact: bool) -> list[np.ndarray]:
-        """For the quick search, and if it is to be exact, for the dense one too."""
-        settings = [self.strategy(dense).usual for dense in (False, True)[: 1 + exact]]
-        return [pilot_planes(units, self.modes, s.grid, s.angles == 3, s.pilots) for s in settings]
+    def in_full(self, units: np.ndarray, exact: bool, workspace: Workspace, rival: Any) -> Results:
+        """The same, with no excerpt and no sketch."""
+        assessment, strategies = (
+            self.assessment(exact),
+            map(self.strategy, (False, True)[: 1 + exact]),
+        )
+        out, *others = (
+            self.search(units, self.pilots(units, strategy), assessment, strategy, workspace, rival)
+            for strategy in strategies
+        )
+        for dense in others:
+            better = dense.damage >= out.damage * (1 - 1e-7)
+            for array, other in zip(out, dense, strict=True):
+                array[better] = other[better]
+        return out
 
-    def best_of(
+    def pilots(self, units: np.ndarray, strategy: Strategy) -> np.ndarray:
+        settings = strategy.usual
+        return pilot_planes(units, self.modes, settings.grid, settings.angles == 3, settings.pilots)
+
+    def search(
         self,
         units: np.ndarray,
-        pilots: list[np.ndarray],
+        pilots: np.ndarray,
         assessment: Assessment,
+        strategy: Strategy,
         workspace: Workspace,
-        rival: Any,
+        rival: Any = 0.0,
     ) -> Results:
-        """The better result of the searches that there are `pilots` for."""
-        found = []
-        for dense, planes in enumerate(pilots):
-            found.append(results_for(len(units), len(self.loading.event_names)))
-            found[-1].damage[:] = rival
-            plane_damages(units, planes, assessment, self.strategy(bool(dense)), workspace, found[-1])
-        better = found[-1].damage >= found[0].damage * (1 - 1e-7)
-        for array, other in zip(found[0], found[-1], strict=True):
-            array[better] = other[better]
-        return found[0]
+        out = results_for(len(units), len(self.loading.event_names))
+        out.damage[:] = rival
+        plane_damages(units, pilots, assessment, strategy, workspace, out)
+        return out
 
     @cached_property
     def _long(self) -> LongSearch | None:
@@ -232,7 +239,9 @@ class CriticalPlane(LifeSolver):
     def slice_size(self, exact: bool) -> int:
         """About a quarter of a second's nodes."""
         cost = (int(self.layout.counted.stop[-1]) + 3000) * (30 if len(self.layout.plays) else 1)
-        return max(10_000_000 // (cost * (50 if exact else 1)), 12 if self._long and not exact else 1)
+        return max(
+            10_000_000 // (cost * (50 if exact else 1)), 12 if self._long and not exact else 1
+        )
 
     def count(
         self, stresses: Stresses, exact: bool, brief: bool, tick: Tick, rival: Fields | None = None
@@ -253,7 +262,8 @@ class CriticalPlane(LifeSolver):
             for rows in slices:
                 axes, units = self.own_axes(stresses.subset(rows))
                 other = {name: values[rows] for name, values in (rival or {}).items()}
-                out = self.searched(units, exact, workspace, other.get("damage", 0.0))
+                known = np.maximum(other.get("damage", 0.0), self.floor if self._long else 0.0)
+                out = self.searched(units, exact, workspace, known)
                 fields = {"damage": out.damage, "_peak": np.abs(out.peak)}
                 fields["stress_min"], fields["stress_max"] = out.extremes.T
                 if not brief:

@@ -115,7 +115,9 @@ def shortened(workspace: Workspace, layout: Layout) -> Workspace:
     return workspace._replace(
         elastic=workspace.elastic._replace(timeline=layout.elastic, moments=moments),
         counted=workspace.counted._replace(timeline=layout.counted, moments=moments),
-        search=workspace.search._replace(reduced=workspace.search.reduced._replace(moments=moments)),
+        search=workspace.search._replace(
+            reduced=workspace.search.reduced._replace(moments=moments)
+        ),
     )
 
 
