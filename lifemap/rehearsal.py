@@ -15,10 +15,12 @@ from lifemap.base.digests import Digests
 from lifemap.data.dynamics import Mode
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Case, Model
+from lifemap.job.analysis import Analysis
 from lifemap.job.method import methods
 from lifemap.job.tables import Job
 from lifemap.prepared import Prepared, prepare, read_model
 from lifemap.readers.loads import read_loads
+from lifemap_kernels.planes.life.tuning import LONG_HISTORY
 
 _WORTHWHILE = 20_000_000
 """Bytes. A smaller model is read before anything could be loaded meanwhile."""
@@ -61,12 +63,16 @@ def rehearse_all() -> Iterator[str]:
             verdict = {"required_life": 1000} if "required_life" in entry.keys else {}
             job = _job({"method": name} | verdict | keys, _MATERIAL, bool(many))
             prepare(job, model=_stand_in(job, real)).run()
+    yield "long histories"
+    noise = np.random.default_rng(0).uniform(-1, 1, (2, LONG_HISTORY))
+    planes = Analysis(equivalent="critical-plane", screening=10).used()
+    job = _job(planes, _MATERIAL, True, noise.tolist())
+    prepare(job, model=_stand_in(job)).run()
 
 
-def _job(analysis: dict[str, Any], material: Any, many: bool) -> Job:
+def _job(analysis: dict[str, Any], material: Any, many: bool, histories: Any = _HISTORIES) -> Job:
     loads: list[dict[str, Any]] = [
-        {"case": f"1.{n}", "history": history}
-        for n, history in enumerate(_HISTORIES[: 1 + many], 1)
+        {"case": f"1.{n}", "history": history} for n, history in enumerate(histories[: 1 + many], 1)
     ]
     if methods()[analysis["method"]].spectral:
         signal = {"sine": [100, 1]} if many else {"psd": [[20, 0.1], [500, 0.1]]}

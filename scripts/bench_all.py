@@ -9,8 +9,6 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).parent
-SHORT = {"bench_customer": ["200"]}
-"""In full, that one takes hours."""
 VERDICT = re.compile(r"(.*): (\S+) \((at (?:least|most) \S+): (ok|MISSED)\)")
 
 
@@ -28,8 +26,7 @@ def main() -> int:
             continue
         print(f"\n## {script.relative_to(HERE).as_posix()}\n", flush=True)
         print("| What | Measured | Target | Verdict |\n|---|---|---|---|")
-        line = [sys.executable, script, *SHORT.get(script.stem, ())]
-        with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as run:
+        with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, text=True) as run:
             for text in filter(str.strip, run.stdout):
                 print(row(text), flush=True)
         if run.returncode:

@@ -3,10 +3,9 @@
 The example's arm is repeated to 1,000,000 nodes. It has 12 correlated channels, 10 events and
 500,000 samples, and is judged by `auto`.
 
-Usage: python scripts/bench_customer.py [N]
+Usage: python scripts/bench_customer.py [FOLDER]
 
-The whole job takes hours. With N, all is read and written, but only every Nth surface node and the
-five most stressed are analysed, and the two stages that go through the nodes are scaled up.
+With a folder, the files are kept there.
 """
 
 import json
@@ -27,15 +26,18 @@ STAGES = """
 import json, sys, time
 import lifemap.prepared, lifemap.reporting, lifemap.output.results, lifemap.rehearsal
 import lifemap.cluster.spread
-from lifemap.analysis.surface import FreeSurface
 from lifemap.cli import main
 spent = {}
+def stage_of(solver, stresses, tick):
+    counts = getattr(solver, "counts", None)
+    stage = {None: "solving", False: "first bound", True: "second bound"}[counts]
+    spent[f"nodes in {stage}"] = spent.get(f"nodes in {stage}", 0) + len(stresses)
+    return stage
 def clock(module, name, stage=None):
     inner = getattr(sys.modules[module], name)
     def timed(*given, **named):
-        start = time.perf_counter()
+        start, key = time.perf_counter(), stage or stage_of(*given)
         found = inner(*given, **named)
-        key = stage or ("bounding all nodes" if "Screen" in type(given[0]).__name__ else "solving")
         spent[key] = spent.get(key, 0) + time.perf_counter() - start
         return found
     setattr(sys.modules[module], name, timed)
@@ -45,16 +47,7 @@ clock("lifemap.analysis.execute", "_exact_hotspots", "exact hot spots")
 clock("lifemap.prepared", "examine", "checks")
 clock("lifemap.output.results", "write_results", "writing")
 clock("lifemap.reporting", "illustrate", "explanations and report")
-log, every, hottest = sys.argv[1], int(sys.argv[2]), json.loads(sys.argv[3])
-sys.argv, whole = ["lifemap", *sys.argv[4:]], FreeSurface.nodes.func
-def sample(surface):
-    nodes = whole(surface)
-    kept = [*nodes.nonzero()[0][::every], *hottest]
-    nodes[:] = False
-    nodes[kept] = True
-    return nodes
-if every > 1:
-    FreeSurface.nodes = property(sample)
+log, sys.argv = sys.argv[1], ["lifemap", *sys.argv[2:]]
 try:
     main()
 finally:
@@ -62,11 +55,8 @@ finally:
 """
 
 
-def write_model(path: Path, copies: int, rng: np.random.Generator) -> list[int]:
-    """Each channel is a mix of the arm's three cases. The copies carry 50 to 100% of the load.
-
-    Returns the most stressed nodes.
-    """
+def write_model(path: Path, copies: int, rng: np.random.Generator) -> None:
+    """Each channel is a mix of the arm's three cases. The copies carry 50 to 100% of the load."""
     job = lifemap.Job.from_file(MESHES / "arm-three-channels.toml")
     arm = lifemap.read(job.model.file[0])
     loads = np.loadtxt(job.load[0].history, delimiter=",", skiprows=2)[:, -3:]
@@ -88,7 +78,6 @@ def write_model(path: Path, copies: int, rng: np.random.Generator) -> list[int]:
         for n, mix in enumerate(mixes, 1)
     }
     write_vtu(path, whole, stresses)
-    return np.argsort(sum(np.square(s).sum(axis=1) for s in stresses.values()))[-5:].tolist()
 
 
 def write_job(folder: Path, rng: np.random.Generator) -> Path:
@@ -109,23 +98,21 @@ def write_job(folder: Path, rng: np.random.Generator) -> Path:
     return folder / "job.toml"
 
 
-def main(folder: Path, every: int) -> None:
+def main(folder: Path) -> None:
     rng, log = np.random.default_rng(4), folder / "stages.json"
-    hottest, job = write_model(folder / "arms.vtu", COPIES, rng), write_job(folder, rng)
+    write_model(folder / "arms.vtu", COPIES, rng)
+    job = write_job(folder, rng)
     timing.lifemap("compile", repeats=1)
-    cost = timing.python("-c", STAGES, log, every, hottest, "report", job, repeats=1)
-    summary = json.loads((folder / "job-results/summary.json").read_text())
+    cost = timing.python("-c", STAGES, log, "report", job, repeats=1)
+    summary, spent = (json.loads(f.read_text()) for f in (folder / "job-results/summary.json", log))
     print(f"{CHANNELS} channels, {EVENTS} events, {SAMPLES:,} samples; nodes: {summary['nodes']}")
     print(f"From the files to the report: {cost.seconds:.0f} s, {cost.megabytes:,.0f} MB")
-    total = cost.seconds
-    for stage, seconds in json.loads(log.read_text()).items():
-        scale = every if stage in ("bounding all nodes", "solving") else 1
-        total += (scale - 1) * seconds
-        print(f"  {stage}: {seconds:.1f} s" + f", times {scale}" * (scale > 1))
-    if every > 1:
-        print(f"ESTIMATE for all nodes, from one in {every}: {total / 3600:.1f} h")
+    for stage, seconds in spent.items():
+        if not stage.startswith("nodes"):
+            nodes = spent.get(f"nodes in {stage}")
+            print(f"  {stage}: {seconds:.1f} s" + (f", {nodes:,} nodes" if nodes else ""))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch), int(sys.argv[1]) if sys.argv[1:] else 1)
+        main(Path(sys.argv[1] if sys.argv[1:] else scratch))

@@ -34,7 +34,7 @@ def evidence(spot: Spot) -> Evidence:
         stress = "largest principal stress" if alike else "normal stress on the critical plane"
         cause = "the material is brittle"
         if auto.shear:
-            shear = auto.shear.count(spot.stresses, True, True, no_tick)["damage"][0]
+            shear = auto.shear.count(spot.stresses, False, True, no_tick)["damage"][0]
             near = shear < _ALIKE * spot.fields["damage"][0]
             cause = "the cycles have little shear, and their axes stand still"
             cause = cause if near else "it does more damage than the shear criterion"

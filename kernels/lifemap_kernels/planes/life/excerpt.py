@@ -62,7 +62,7 @@ class Sites(NamedTuple):
     weights: np.ndarray
     """[nodes, cases, 6] of the signals."""
     tensors: np.ndarray
-    """[nodes, 6, 6] the stress for a unit of each signal. They are orthogonal, and alike in norm."""
+    """[nodes, 6, 6] the stress for a unit of each signal. They are orthogonal, of one norm."""
     gains: np.ndarray
     """[nodes, 6] the uniaxial stress that is about as harmful as that."""
 

@@ -5,7 +5,7 @@ plane. The values were found by trial: scripts/bench_critical_plane.py measures 
 is ln(damage), so a margin of 0.2 is about 20% in damage. Angles are in radians.
 """
 
-from math import radians
+from math import radians, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ VERY_SHORT_HISTORY = 64
 """Up to this many, a count is so cheap that the shear criteria can have the finer grid too, and
 an event of a longer duty cycle is kept whole."""
 LONG_HISTORY = 50_000
-"""From this many on, planes are sought on an excerpt, and a bound that needs no count goes first."""
+"""From this many on, searches begin with an excerpt, and screening with a rougher bound."""
 LIKE_CYCLES, LIKE_SHARE = 12, 0.08
 """So many cycles, and this share of the branches, within half of the worst one's damage show a
 periodic history. Its pilots would keep the same few phases of each period, so all is kept."""
@@ -70,9 +70,9 @@ LEAST_ON_FLANK, FLANK_SAMPLES = 3, 1000
 UNDER_CUTOFF = 0.02
 """A cycle with this share of the cut-off's damage might pass it, with a mean or out of phase."""
 MOST_MISSING = 0.3
-"""Over the damage that an excerpt shows. One that leaves out more does not stand for the history."""
+"""Over the damage that an excerpt shows. One that leaves out more is not to be trusted."""
 FEW_CUTOFFS = 10.0
-"""Nor does one whose damage is that of fewer cycles at the cut-off."""
+"""Nor is one whose damage is that of fewer cycles at the cut-off."""
 EXCERPT_DOUBT = 4.0
 """How many times its damage on an excerpt, or the cut-off, a criterion may have in truth."""
 LEFT_OUT_DOUBT = 2.0
@@ -166,7 +166,8 @@ def usual_settings(parameter: int, samples: int, events: int, exact: bool) -> Se
     elif short:
         steps = 6 if shear and samples > VERY_SHORT_HISTORY else 8
     found = SearchSettings(2 + shear, steps, step=radians(45 / steps))
-    found = found._replace(middle_step=radians(20 / steps))
+    # Under a slow load, the cycles that matter are those at a high mean, and pilots miss many.
+    found = found._replace(middle_step=radians(20 / steps), outliers=int(1.7 * sqrt(samples)))
     # Damage jumps from plane to plane where a companion changes its cycle, or where a much
     # repeated event takes its mean stress from another reversal. That needs more, slower climbs.
     if events > 1 or short or exact:
@@ -222,8 +223,10 @@ def sparse_settings(usual: SearchSettings) -> SearchSettings:
     return found._replace(starts=12, start_margin=4.0, margin=1.0, final_margin=0.3)
 
 
-def cursory_settings(usual: SearchSettings) -> SearchSettings:
-    """For a strain on an excerpt, whose damage is needed within a factor of two only."""
+def excerpt_settings(usual: SearchSettings) -> SearchSettings:
+    """A strain's damage is needed there within a factor of two only. Hot spots are polished."""
+    if not usual.scatter:
+        return usual._replace(outliers=200, last_step=radians(1), shrink=1 / 3)
     found = usual._replace(pilots=2, starts=2, lowered_cutoffs=1, margin=0.0, scatter=0)
     return found._replace(last_step=usual.step, trusted_gain=np.inf)
 

@@ -24,7 +24,7 @@ from lifemap_kernels.planes.life.tuning import (
     LEFT_OUT_DOUBT,
     MOST_MISSING,
     Strategy,
-    cursory_settings,
+    excerpt_settings,
     polishing_settings,
 )
 from lifemap_kernels.stress.six_signals import allocate_signals, rounding
@@ -67,7 +67,7 @@ class LongSearch:
     def _on_excerpts(
         self, units: np.ndarray, exact: bool, workspace: Workspace, rival: np.ndarray, out: Results
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Fill `out`, and return each node's `left_out` (infinite with no excerpt) and `crowded`."""
+        """Fill `out`, and return each node's `left_out` (or infinity) and `crowded`."""
         solver, rows = self.solver, np.flatnonzero(self.normal | (rival > 0))
         left_out, crowded = np.full(len(units), np.inf), np.zeros(len(units), bool)
         usual, strategy = solver.assessment(False), solver.strategy(exact)
@@ -75,7 +75,7 @@ class LongSearch:
         usual = usual._replace(method=lenient, gate_safety=math.inf)
         if not self.normal:
             usual = usual._replace(model=usual.model._replace(cutoff=lenient.cutoff))
-            strategy = Strategy(*[cursory_settings(strategy.usual)] * 2)
+        strategy = Strategy(*[excerpt_settings(strategy.usual)] * 2)
         pilots = solver.pilots(units[rows], strategy)
         for at, excerpt in enumerate(self.cutter.of(units[rows], exact)):
             if excerpt:

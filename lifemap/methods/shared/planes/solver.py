@@ -240,7 +240,7 @@ class CriticalPlane(LifeSolver):
         """About a quarter of a second's nodes."""
         cost = (int(self.layout.counted.stop[-1]) + 3000) * (30 if len(self.layout.plays) else 1)
         return max(
-            10_000_000 // (cost * (50 if exact else 1)), 12 if self._long and not exact else 1
+            10_000_000 // (cost * (50 if exact else 1)), 24 if self._long and not exact else 1
         )
 
     def count(
