@@ -19,6 +19,7 @@ Lanes = Any
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
 _PLACES = np.argsort(1 - _BITS, axis=1, kind="stable").astype(np.uint32).tobytes()
 """For each byte, eight places that start with those of its set bits."""
+_EIGHT = ir.VectorType(ir.IntType(32), 8)
 
 
 class _Lanes(types.Type):
@@ -136,20 +137,36 @@ load: Any = _load
 store: Any = _store
 
 
+def _places_in(context: Any, builder: Any, byte: Any) -> Any:
+    table = context.insert_const_bytes(builder.module, _PLACES, "places")
+    return builder.load(builder.gep(table.bitcast(_EIGHT.as_pointer()), [byte]), align=1)
+
+
+def _permuted(context: Any, builder: Any, given: Any, places: Any) -> Any:
+    """LLVM has no instruction for this but those of each processor."""
+    if "+avx2" in context.codegen().magic_tuple()[2].split(","):
+        signature = ir.FunctionType(_EIGHT, [_EIGHT, _EIGHT])
+        permute = builder.module.declare_intrinsic("llvm.x86.avx2.permd", (), signature)
+        return builder.call(permute, [given, places])
+    out = _EIGHT(None)
+    for lane in map(_EIGHT.element, range(8)):
+        taken = builder.extract_element(given, builder.extract_element(places, lane))
+        out = builder.insert_element(out, taken, lane)
+    return out
+
+
+def _eight_at(context: Any, builder: Any, kind: Any, array: Any, place: Any) -> Any:
+    return builder.bitcast(_pointer(context, builder, kind, array, place)[0], _EIGHT.as_pointer())
+
+
 @intrinsic
 def _list_byte(typing: Any, byte: Any, first: Any, out: Any, place: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        byte, first, out, place = values
-        eight, start = ir.VectorType(ir.IntType(32), 8), ir.VectorType(ir.IntType(32), 8)(None)
-        table = context.insert_const_bytes(builder.module, _PLACES, "places").bitcast(
-            eight.as_pointer()
-        )
-        first = builder.shuffle_vector(
-            builder.insert_element(start, first, first.type(0)), start, start
-        )
-        places = builder.add(builder.load(builder.gep(table, [byte]), align=1), first)
-        pointer = _pointer(context, builder, signature.args[2], out, place)[0]
-        builder.store(places, builder.bitcast(pointer, eight.as_pointer()), align=1)
+        (byte, first, out, place), zeros = values, _EIGHT(None)
+        first = builder.insert_element(zeros, first, first.type(0))
+        first = builder.shuffle_vector(first, zeros, zeros)
+        places = builder.add(_places_in(context, builder, byte), first)
+        builder.store(places, _eight_at(context, builder, signature.args[2], out, place), align=1)
         return builder.add(place, builder.ctpop(byte))
 
     return types.intp(types.intp, types.uint32, types.uint32[::1], types.intp), emit
@@ -160,3 +177,19 @@ list_byte: Any = _list_byte
 
 All eight places are written to.
 """
+
+
+@intrinsic
+def _pack_byte(typing: Any, byte: Any, source: Any, first: Any, out: Any, place: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = builder.load(_eight_at(context, builder, source, *values[1:3]), align=1)
+        packed = _permuted(context, builder, given, _places_in(context, builder, values[0]))
+        builder.store(packed, _eight_at(context, builder, out, *values[3:]), align=1)
+        return builder.add(values[4], builder.ctpop(values[0]))
+
+    fits = source.dtype == out.dtype and out.dtype.bitwidth == 32
+    return (types.intp(types.intp, source, types.intp, out, types.intp), emit) if fits else None
+
+
+pack_byte: Any = _pack_byte
+"""As `list_byte`, but it writes the 32-bit numbers that `source` has at those places."""

@@ -140,15 +140,21 @@ def pick_reversals(signal: np.ndarray, timeline: Timeline, scratch: Scratch) -> 
 
 
 @part
-def survey(signal: np.ndarray, timeline: Timeline, scratch: Scratch) -> tuple[float, float, float]:
-    """The lowest and highest of the listed points, and the most cycles to one between those."""
+def most_cycles(timeline: Timeline, scratch: Scratch) -> float:
+    """That the listed points can make, to one between their extremes."""
     bounds, cycles, rarest = scratch.bounds, 0.0, 1.0
     for event in range(len(timeline.start)):
         cycles += 0.5 * timeline.repeats[event] * (bounds[event + 1] - bounds[event])
         rarest = min(rarest, timeline.first[event])
-    points = scratch.points[: bounds[-1]]
+    return cycles / rarest
+
+
+@part
+def survey(signal: np.ndarray, timeline: Timeline, scratch: Scratch) -> tuple[float, float, float]:
+    """The lowest and highest of the listed points, and `most_cycles`."""
+    points = scratch.points[: scratch.bounds[-1]]
     lowest, highest = _extremes(signal, points)
-    return signal[points[lowest]], signal[points[highest]], cycles / rarest
+    return signal[points[lowest]], signal[points[highest]], most_cycles(timeline, scratch)
 
 
 @part

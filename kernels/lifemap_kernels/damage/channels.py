@@ -11,14 +11,17 @@ from lifemap_kernels.counting.rainflow import (
     Timeline,
     count_reversals,
     gate_reversals,
+    most_cycles,
     pick_reversals,
     survey,
 )
+from lifemap_kernels.counting.sweeps import Turns, hang_swept, pick_turns, sweep_turns
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.damage.gate import harmless_range
 from lifemap_kernels.damage.load_factor import scale_for_damage
 from lifemap_kernels.damage.miner import Trace, miner_sum, share_among_events
 from lifemap_kernels.scans import extremes_of
+from lifemap_kernels.stress.quick_signal import TOGETHER, Drafts, draft_signals, finish_draft
 from lifemap_kernels.stress.signal import Signal, make_signal, next_signs, take_node
 from lifemap_kernels.stress.single import NOISE
 from lifemap_kernels.stress.superposition import Blocks
@@ -31,6 +34,8 @@ class Room(NamedTuple):
     branches: Branches
     scratch: Scratch
     trace: Trace
+    drafts: Drafts
+    turns: Turns
 
 
 class Results(NamedTuple):
@@ -59,7 +64,7 @@ def _note_extremes(branches: Branches, size: int, scale: float, node: int, out: 
 
 
 @part
-def _most_scale(
+def _gate(
     method: Method,
     timeline: Timeline,
     low: float,
@@ -68,12 +73,51 @@ def _most_scale(
     target: float,
     room: Room,
 ) -> float:
-    """The scale at which the widest cycle alone does the `target` damage. The whole needs less."""
-    branches = room.branches
+    """The range below which cycles cannot matter, under the load and at the `target` damage."""
+    branches, cycles = room.branches, most_cycles(timeline, room.scratch)
+    gate = harmless_range(method, scale * low, scale * high, cycles) / scale
+    if target == 0.0:
+        return gate
     for i, load in enumerate((low, high, low)):
         branches.load[i], branches.origin[i], branches.cycles[i] = load, max(i - 1, 0), 0.0
     branches.cycles[2] = min(extremes_of(timeline.first)[0], 1.0)
-    return scale_for_damage(method, branches, np.intp(3), scale, target, room.trace)
+    # The widest cycle alone does the target damage at this scale. The whole needs less.
+    most = scale_for_damage(method, branches, np.intp(3), scale, target, room.trace)
+    if not 0.0 < most < np.inf:
+        return 0.0
+    return min(gate, harmless_range(method, most * low, most * high, cycles) / most)
+
+
+@part
+def _count(
+    method: Method, timeline: Timeline, gated: bool, scale: float, target: float, room: Room
+) -> int:
+    values, scratch = room.signal.values, room.scratch
+    pick_reversals(values, timeline, scratch)
+    if gated:
+        low, high, _ = survey(values, timeline, scratch)
+        gate_reversals(values, _gate(method, timeline, low, high, scale, target, room), scratch)
+    return count_reversals(values, timeline, room.branches, scratch)
+
+
+@part
+def _count_quickly(
+    method: Method,
+    timeline: Timeline,
+    gated: bool,
+    scale: float,
+    target: float,
+    room: Room,
+    values: np.ndarray,
+) -> int:
+    signal, branches, scratch, trace, _, turns = room
+    low, high = pick_turns(values, timeline, turns, scratch.bounds)
+    gate = _gate(method, timeline, low, high, scale, target, room) if gated else 0.0
+    sweep_turns(gate, timeline.repeating, turns, scratch, signal.values)
+    size = count_reversals(signal.values, timeline, branches, scratch)
+    if timeline.repeating:
+        trace.hung[0] = hang_swept(values, timeline, turns, branches, size)
+    return size + trace.hung[0]
 
 
 @kernel
@@ -94,29 +138,27 @@ def node_damages(
     `gated` drops the cycles that cannot matter. Where signs tie, the worst way to sign them stands.
     With a `target` damage above zero, the factor on load that reaches it is found too.
     """
-    signal, branches, scratch, trace = room
+    signal, branches, _, trace, drafts, _ = room
     # Beside a residual stress, less load may do more harm, and a gate holds for one scale only.
     gated &= timeline.repeating and (target == 0.0 or method.residual == 0.0)
     for node in range(len(tensors)):
         scale = take_node(tensors[node], signal)
-        noise = 0.0 if precise else NOISE * scale
-        ties, ways = make_signal(kind, blocks, precise, signal)
+        noise, quick = 0.0 if precise else NOISE * scale, drafts.values[node % TOGETHER]
+        if precise:
+            ties, ways = make_signal(kind, blocks, signal)
+        else:
+            if node % TOGETHER == 0:
+                draft_signals(kind, blocks, tensors[node : node + TOGETHER], drafts)
+            ties, ways = finish_draft(kind, blocks, quick, drafts.delicate[node % TOGETHER], signal)
         out.damage[node], out.doubtful[node], out.load_factor[node] = -1.0, False, np.inf
         for way in range(ways):
             next_signs(signal, ties, way)
-            pick_reversals(signal.values, timeline, scratch)
-            if gated:
-                low, high, cycles = survey(signal.values, timeline, scratch)
-                gate = harmless_range(method, scale * low, scale * high, cycles) / scale
-                if target > 0.0:
-                    most = _most_scale(method, timeline, low, high, scale, target, room)
-                    gate = (
-                        min(gate, harmless_range(method, most * low, most * high, cycles) / most)
-                        if 0.0 < most < np.inf
-                        else 0.0
-                    )
-                gate_reversals(signal.values, gate, scratch)
-            size = count_reversals(signal.values, timeline, branches, scratch)
+            if precise:
+                size = _count(method, timeline, gated, scale, target, room)
+            else:
+                for sample in signal.tie_sample[:ties]:
+                    quick[sample] = signal.values[sample]
+                size = _count_quickly(method, timeline, gated, scale, target, room, quick)
             damage, _, doubtful = miner_sum(method, branches, size, scale, noise, trace)
             out.doubtful[node] |= doubtful
             if damage > out.damage[node]:
@@ -126,3 +168,4 @@ def node_damages(
             if target > 0.0:
                 reached = scale_for_damage(method, branches, size, scale, target, trace)
                 out.load_factor[node] = min(out.load_factor[node], reached / scale)
+            trace.hung[0] = 0

@@ -29,10 +29,13 @@ class Trace(NamedTuple):
     loop_branch: np.ndarray
     loops: np.ndarray
     """[loops, 3] stress amplitude, strain amplitude and mean of the branches that have cycles."""
+    hung: np.ndarray
+    """[1] so many of the last branches come in pairs, each a closed cycle inside the others."""
 
 
 def allocate_trace(size: int) -> Trace:
-    return Trace(np.empty(size), np.empty(size), np.empty(size, np.uint32), np.empty((size, 3)))
+    branch, hung = np.empty(size, np.uint32), np.zeros(1, np.int64)
+    return Trace(np.empty(size), np.empty(size), branch, np.empty((size, 3)), hung)
 
 
 class Sum(NamedTuple):
@@ -62,7 +65,7 @@ def follow_loops(method: Method, branches: Branches, size: int, scale: float, tr
     """
     load, gain = branches.load, scale * method.factor
     reach, loops, lowest, highest = 0.0, np.uint64(0), math.inf, -math.inf
-    for i in range(size):
+    for i in range(size - trace.hung[0]):
         origin = branches.origin[i]
         elastic = gain * load[i] + method.residual
         if not method.static_low < elastic < method.static_high:
@@ -85,6 +88,30 @@ def follow_loops(method: Method, branches: Branches, size: int, scale: float, tr
     return np.intp(loops)  # type: ignore[return-value]
 
 
+@part
+def _follow_hung(
+    method: Method, branches: Branches, size: int, scale: float, loops: int, trace: Trace
+) -> int:
+    """The same for the rest. Short loops keep more of the look-ups under way at once."""
+    load, origin, gain = branches.load, branches.origin, 0.5 * scale * method.factor
+    first, one, pairs = np.uint64(size - trace.hung[0]), np.uint64(1), trace.hung[0] // 2
+    rows, stress = trace.loops[loops:], trace.stress
+    for pair in range(np.uint64(pairs)):
+        b = first + pair + pair
+        half = gain * (load[b] - load[origin[b]])
+        stress[b] = 2.0 * math.copysign(response(method, abs(half))[0], half)
+    for pair in range(np.uint64(pairs)):
+        b = first + pair + pair
+        half = gain * abs(load[b + one] - load[b])
+        rows[pair, 0], rows[pair, 1] = response(method, half)
+    for pair in range(np.uint64(pairs)):
+        b = first + pair + pair
+        tip, half = stress[origin[b]] + stress[b], math.copysign(rows[pair, 0], stress[b])
+        stress[b], stress[b + one], rows[pair, 2] = tip, tip - 2.0 * half, tip - half
+        trace.damage[b], trace.loop_branch[np.uint64(loops) + pair] = 0.0, b + one
+    return loops + pairs
+
+
 @kernel
 def miner_sum(
     method: Method, branches: Branches, size: int, scale: float, noise: float, trace: Trace
@@ -96,6 +123,8 @@ def miner_sum(
     loops = follow_loops(method, branches, size, scale, trace)
     if loops < 0:
         return Sum(math.inf, 0.0, False)
+    if trace.hung[0]:
+        loops = _follow_hung(method, branches, size, scale, loops, trace)
     total = damaging = near_cutoff = most = 0.0
     worst = 0
     for loop in range(loops):

@@ -24,7 +24,7 @@ def signal_extremes(
     """
     for node in range(len(tensors)):
         scale = take_node(tensors[node], signal)
-        ties, ways = make_signal(kind, blocks, True, signal)
+        ties, ways = make_signal(kind, blocks, signal)
         widest = highest = (-np.inf, -np.inf)
         for way in range(ways):
             next_signs(signal, ties, way)

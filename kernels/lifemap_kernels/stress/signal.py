@@ -10,25 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemap_kernels.compile import inline, kernel, part
-from lifemap_kernels.lanes import WIDTH, count, load
-from lifemap_kernels.stress.equivalent import Equivalent, signed, tied
+from lifemap_kernels.compile import kernel, part
+from lifemap_kernels.stress.equivalent import signed, tied
 from lifemap_kernels.stress.principal import contraction, principals, tensor_at
-from lifemap_kernels.stress.single import split
 from lifemap_kernels.stress.superposition import (
     BLOCK,
-    GROUP,
     Blocks,
     reduce_double,
-    reduce_single,
     superpose,
-    superpose_single,
     tensor_of_sample,
 )
 
 _FAMILIES = 6
-_FEW = 24
-"""Up to this many delicate samples of a block are cheaper to redo one by one."""
 
 
 class Signal(NamedTuple):
@@ -37,9 +30,6 @@ class Signal(NamedTuple):
     values: np.ndarray
     units: np.ndarray
     """[cases, 6] the node's tensors, scaled so that no stress exceeds 1."""
-    parts: np.ndarray
-    """Those of the channels of a block, split."""
-    single: np.ndarray
     double: np.ndarray
     tie_sample: np.ndarray
     tie_family: np.ndarray
@@ -52,8 +42,6 @@ def allocate_signal(blocks: Blocks, cases: int) -> Signal:
     return Signal(
         aligned(samples, np.float64),
         np.empty((cases, 6)),
-        np.empty((cases + GROUP, 6), np.float32),
-        aligned(6 * BLOCK, np.float32),
         aligned(6 * BLOCK, np.float64),
         np.empty(samples, np.uint32),
         np.empty(samples, np.uint8),
@@ -68,14 +56,20 @@ def aligned(size: int, dtype: type) -> np.ndarray:
     return room[skip : skip + size]
 
 
-@kernel
-def take_node(tensors: np.ndarray, signal: Signal) -> float:
-    """Load a node's [cases, 6] tensors, and return the MPa that 1 in the signal stands for."""
+@part
+def scale_of(tensors: np.ndarray) -> float:
+    """A stress that no sum of these [cases, 6] tensors exceeds."""
     bound = 0.0
     for case in range(len(tensors)):
         tensor = tensor_at(tensors, case)
         bound += math.sqrt(contraction(tensor, tensor))
-    bound = max(bound, 1e-150)
+    return max(bound, 1e-150)
+
+
+@kernel
+def take_node(tensors: np.ndarray, signal: Signal) -> float:
+    """Load a node's [cases, 6] tensors, and return the MPa that 1 in the signal stands for."""
+    bound = scale_of(tensors)
     for case in range(len(tensors)):
         for k in range(6):
             signal.units[case, k] = tensors[case, k] / bound
@@ -83,7 +77,7 @@ def take_node(tensors: np.ndarray, signal: Signal) -> float:
 
 
 @part
-def _settle(
+def settle(
     kind: int, blocks: Blocks, signal: Signal, sample: int, ties: int, families: int
 ) -> tuple[int, int]:
     """Work out one delicate sample. Returns the new numbers of ties and of their families."""
@@ -107,39 +101,26 @@ def _settle(
     return ties + 1, max(families, family + 1)
 
 
-@inline
-def _take_parts(kind: int, blocks: Blocks, block: int, signal: Signal) -> None:
-    first = blocks.rows[block]
-    for channel in range(GROUP * (blocks.rows[block + 1] - first)):
-        tensor = tensor_at(signal.units, blocks.cases[first + channel // GROUP, channel % GROUP])
-        for k, value in enumerate(tensor if kind == Equivalent.COMPONENT else split(tensor)):
-            signal.parts[channel, k] = value
+@part
+def make_block(
+    kind: int, blocks: Blocks, block: int, signal: Signal, ties: int, families: int
+) -> tuple[int, int]:
+    """Fill one block of `signal.values`. Returns as `settle` does."""
+    superpose(signal.units, blocks, block, signal.double)
+    sample = block * BLOCK
+    for _ in range(reduce_double(kind, signal.double, signal.values[sample:])):
+        while not math.isnan(signal.values[sample]):
+            sample += 1
+        ties, families = settle(kind, blocks, signal, sample, ties, families)
+    return ties, families
 
 
 @kernel
-def make_signal(kind: int, blocks: Blocks, precise: bool, signal: Signal) -> tuple[int, int]:
+def make_signal(kind: int, blocks: Blocks, signal: Signal) -> tuple[int, int]:
     """Fill `signal.values`. Returns the number of ties, and of ways to sign their families."""
-    ties = families = blocks.rows[0]
-    redone = ready = 0
-    for block in range(len(blocks.rows) - 1):
-        values = signal.values[block * BLOCK : (block + 1) * BLOCK]
-        delicate = BLOCK
-        if not precise and 2 * redone <= block + 4:  # else single precision is wasted here
-            if blocks.fresh[block] or ready != block:
-                _take_parts(kind, blocks, block, signal)
-            superpose_single(signal.parts, blocks, block, signal.single)
-            delicate, ready = reduce_single(kind, signal.single, values), block + 1
-        if delicate > _FEW:
-            redone += 1
-            superpose(signal.units, blocks, block, signal.double)
-            delicate = reduce_double(kind, signal.double, values)
-        i = 0
-        for _ in range(delicate):
-            while not math.isnan(values[i]):
-                while i % WIDTH == 0 and count(load(values, i) <= math.inf) == WIDTH:
-                    i += WIDTH
-                i += not math.isnan(values[i])
-            ties, families = _settle(kind, blocks, signal, block * BLOCK + i, ties, families)
+    ties = families = 0
+    for block in range(len(blocks.sizes)):
+        ties, families = make_block(kind, blocks, block, signal, ties, families)
     return ties, 1 << families
 
 

@@ -115,8 +115,8 @@ def _mark_cycles(room: Room, size: int, narrowest: float, on_flank: int) -> None
         if cycles[i] > 0.0 and abs(loads[i] - loads[origin[i]]) >= narrowest:
             for tip in (np.intp(origin[i]), np.intp(i)):
                 for side in range(max(tip, 1), min(tip + 2, size)):
-                    start, gap = np.intp(sample[side - 1]), np.intp(sample[side] - sample[side - 1])
-                    steps = max(min(on_flank + 1, gap), 1)
+                    start, gap = int(sample[side - 1]), np.intp(sample[side] - sample[side - 1])
+                    steps = max(min(on_flank + 1, int(gap)), 1)
                     for step in range(steps + 1):
                         _mark(room.marks, start + int(gap * step / steps + 0.5))
 
@@ -206,7 +206,7 @@ def _mark_peak(tensors: np.ndarray, norm: float, samples: int, room: Room) -> No
                     tensor = blend(1.0, tensor, np.float64(rows[k, j]), tensor_at(tensors, k))
                 high, low, _, _ = principals(tensor, True)
                 if max(high, -low) > peak:
-                    peak, place = max(high, -low), np.intp(j)
+                    peak, place = max(high, -low), int(j)
     _mark(room.marks, place)
 
 

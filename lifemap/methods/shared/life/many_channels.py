@@ -21,8 +21,10 @@ from lifemap.data.tensors import matrices
 from lifemap.methods.shared.life.screen import SignedScreen
 from lifemap.methods.shared.life.solver import LifeSolver, hidden_plane_warning
 from lifemap_kernels.counting.rainflow import Timeline, allocate
+from lifemap_kernels.counting.sweeps import allocate_turns
 from lifemap_kernels.damage.channels import Results, Room, node_damages
 from lifemap_kernels.stress.equivalent import Equivalent
+from lifemap_kernels.stress.quick_signal import allocate_drafts
 from lifemap_kernels.stress.signal import allocate_signal, make_signal, next_signs, take_node
 from lifemap_kernels.stress.stress_state import stress_states
 from lifemap_kernels.stress.superposition import BLOCK
@@ -48,7 +50,9 @@ class ManyChannels(LifeSolver):
     def room(self) -> Room:
         branches, scratch = allocate(self.timeline)
         signal = allocate_signal(self.packed.blocks, self.loading.cases)
-        return Room(signal, branches, scratch, trace_for(branches))
+        drafts = allocate_drafts(self.packed.blocks, self.loading.cases)
+        turns = allocate_turns(self.timeline)
+        return Room(signal, branches, scratch, trace_for(branches), drafts, turns)
 
     def damages(
         self, tensors: np.ndarray, reduction: Reduction, room: Room, exact: bool, brief: bool
@@ -124,7 +128,7 @@ class ManyChannels(LifeSolver):
         signal, (blocks, peaks) = self.room().signal, self.packed
         units = np.ascontiguousarray(self.reduction.mapped(site.tensors()[0]) * peaks)
         scale = take_node(units, signal)
-        ties, ways = make_signal(self.reduction.kind, blocks, True, signal)
+        ties, ways = make_signal(self.reduction.kind, blocks, signal)
         for way in range(ways):
             next_signs(signal, ties, way)
             yield signal.values, scale, self.timeline

@@ -75,7 +75,8 @@ class LongSearch:
         usual = usual._replace(method=lenient, gate_safety=math.inf)
         if not self.normal:
             usual = usual._replace(model=usual.model._replace(cutoff=lenient.cutoff))
-        strategy = Strategy(*[excerpt_settings(strategy.usual)] * 2)
+        settings = excerpt_settings(strategy.usual)
+        strategy = Strategy(settings, settings)
         pilots = solver.pilots(units[rows], strategy)
         for at, excerpt in enumerate(self.cutter.of(units[rows], exact)):
             if excerpt:
