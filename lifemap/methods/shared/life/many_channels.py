@@ -114,7 +114,7 @@ class ManyChannels(LifeSolver):
                         tensors, blocks, out.peak_sample, spread, room.signal, states[rows]
                     )
 
-        in_threads(n, (1_000 if exact else 30_000) // len(blocks.cases), work, tick)
+        in_threads(n, (1_000 if exact else 100_000) // len(blocks.cases), work, tick)
         fields = {"damage": damage, "stress_min": extremes[:, 0], "stress_max": extremes[:, 1]}
         if brief:
             return fields
