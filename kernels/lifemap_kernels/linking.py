@@ -7,23 +7,39 @@ as plain LLVM code, and only the kernel that Python calls links the parts in and
 This rests on Numba's private classes. Where they have changed, the usual way is taken.
 """
 
-from collections.abc import Callable
-from functools import cached_property
-from hashlib import sha256
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core import codegen
 from numba.core.compiler import Compiler
-from numba.extending import models, register_model
+
+from lifemap_kernels.by_address import check_traced
 
 _Library: Any = getattr(codegen, "JITCodeLibrary", object)
 _NEEDED = ("_optimize_functions", "_get_module_for_linking", "_verify_declare_only_symbols")
 
 
+_IDLE = {
+    *("WithLifting", "InlineClosureLikes", "MakeFunctionToJitFunction", "InlineInlinables"),
+    *("FindLiterallyCalls", "LiteralUnroll", "LiteralPropagationSubPipelinePass"),
+    *("NopythonRewrites", "RewriteDynamicRaises", "IRLegalization"),
+}
+"""Numba's passes for what no kernel has, such as closures, array expressions and memory to free."""
+
+
 class _Unoptimised(_Library):
+    def create_ir_module(self, name: str) -> Any:
+        module = super().create_ir_module(name)
+        module.traced = {}
+        return module
+
+    def add_ir_module(self, module: Any) -> None:
+        check_traced(module)
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -64,38 +80,27 @@ class _Whole(_Unoptimised):
                 raise RuntimeError(f"{function.name} was not linked into {self.name}")
 
 
-class _Record(models.TupleModel):
-    """One of our named tuples, as one argument of a named type.
-
-    Numba would pass each of its hundreds of numbers alone, and spell out its type at each.
-    """
-
-    @cached_property
-    def _named(self) -> Any:
-        members = super().get_value_type()
-        named = ir.global_context.get_identified_type(
-            sha256(str(members).encode()).hexdigest()[:12]
-        )
-        if named.is_opaque:
-            named.set_body(*members.elements)
-        return named
-
-    def get_value_type(self) -> Any:
-        return self._named
-
-    def get_argument_type(self) -> Any:
-        return self.get_value_type()
-
-    def as_argument(self, builder: Any, value: Any) -> Any:
-        return value
-
-    from_argument = as_argument
+_SIGNATURES: dict[Any, Any] = {}
 
 
-@register_model(types.NamedTuple)
-def _model(manager: Any, kind: Any) -> Any:
-    ours = kind.instance_class.__module__.startswith(f"{__package__}.")
-    return (_Record if ours else models.TupleModel)(manager, kind)
+@contextmanager
+def _remembering(typing: Any) -> Iterator[None]:
+    """Numba tries every overload of an operator anew, each time that it meets one."""
+    resolve = typing.resolve_function_type
+
+    def remembered(function: Any, given: Any, named: Any) -> Any:
+        key = getattr(function, "typing_key", function), tuple(given)
+        if getattr(key[0], "__module__", "") != "_operator":
+            return resolve(function, given, named)
+        if not _SIGNATURES.get(key):
+            _SIGNATURES[key] = resolve(function, given, named)
+        return _SIGNATURES[key]
+
+    typing.resolve_function_type = remembered
+    try:
+        yield
+    finally:
+        typing.resolve_function_type = resolve
 
 
 def _options(kind: type) -> dict[str, Any]:
@@ -104,7 +109,15 @@ def _options(kind: type) -> dict[str, Any]:
             if all(hasattr(_Library, name) for name in _NEEDED):
                 self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
                 self.state.library.enable_object_caching()
-            return super().compile_extra(function)
+            with _remembering(self.state.typingctx):
+                return super().compile_extra(function)
+
+        def define_pipelines(self) -> list[Any]:
+            pipelines = super().define_pipelines()
+            for each in pipelines:
+                each.passes = [step for step in each.passes if step[0].__name__ not in _IDLE]
+                each.finalize()
+            return pipelines
 
     return {"pipeline_class": Pipeline}
 

@@ -11,7 +11,7 @@ from lifemap.methods.multiaxial_life.solver import MultiaxialLife
 from lifemap.methods.shared.life.charts import LOOPS, MICRO, loop_layers
 from lifemap.methods.shared.planes.count import PlaneCount
 from lifemap.methods.shared.planes.workspace import local_layout, path_for
-from lifemap_kernels.planes.life.local_path import REMEMBERED, follow_path
+from lifemap_kernels.planes.life.local_path import REMEMBERED, local_path
 
 _SAMPLES, _MOST_STEPS = 30_000, 40
 """A short history gets steps between its samples, so that the loops come out curved."""
@@ -50,7 +50,7 @@ def _on_plane(solver: MultiaxialLife, spot: Spot, count: PlaneCount, steps: int)
     elastic, local = (path_for(rows, layout.elastic) for rows in (6, 12))
     elastic.tensors[:, : len(fine)] = (fine @ units).T
     memory = np.empty((len(fine) + 2, REMEMBERED))
-    follow_path(solver.flow, solver.fast, elastic, layout.plays, memory, local)
+    local_path(solver.flow, solver.fast, elastic, layout.plays, memory, local)
     shear = "shear" in count.name
     normal, direction = axes @ count.normal, axes @ (count.direction if shear else count.normal)
     strain, stress = matrices(local.tensors[:, : len(fine)].reshape(2, 6, -1).swapaxes(1, 2))

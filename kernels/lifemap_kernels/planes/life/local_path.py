@@ -175,7 +175,7 @@ def _copy_twins(plays: np.ndarray, local: Path) -> None:
                 local.tensors[row, starts[own] + i] = local.tensors[row, starts[twin] + i]
 
 
-@kernel
+@part
 def follow_path(
     flow: Flow, method: Method, elastic: Path, plays: np.ndarray, memory: np.ndarray, local: Path
 ) -> bool:
@@ -209,3 +209,11 @@ def follow_path(
     _copy_twins(plays, local)
     _add_up_strains(flow.nu, method.cyclic.E, local)
     return True
+
+
+@kernel
+def local_path(
+    flow: Flow, method: Method, elastic: Path, plays: np.ndarray, memory: np.ndarray, local: Path
+) -> bool:
+    """`follow_path`, for Python."""
+    return follow_path(flow, method, elastic, plays, memory, local)
