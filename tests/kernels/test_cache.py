@@ -47,7 +47,14 @@ def small_package(folder, importing="from lifemap_kernels.b.c.inner import numbe
     for name in ("", "a", "b", "b/c"):
         (package / name).mkdir()
         (package / name / "__init__.py").touch()
-    for name in ("__init__.py", "compile.py", "cache.py", "linking.py", "locks.py"):
+    for name in (
+        "__init__.py",
+        "compile.py",
+        "cache.py",
+        "linking.py",
+        "by_address.py",
+        "locks.py",
+    ):
         shutil.copy(ROOT / "kernels/lifemap_kernels" / name, package)
     (package / "a/outer.py").write_text(OUTER.format(importing))
     (package / "b/between.py").write_text("from .c.inner import number")

@@ -21,7 +21,9 @@ from lifemap_kernels.counting.rainflow import (
 )
 from lifemap_kernels.counting.reversals import list_flags
 from lifemap_kernels.damage.cycle import Method, cycle_damage, response
-from lifemap_kernels.lanes import WIDTH, bits, count, load, store
+from lifemap_kernels.lanes import WIDTH
+from lifemap_kernels.planes.life.outliers import mark_outliers, measure, place_of_peak
+from lifemap_kernels.planes.life.shape import shear_weight
 from lifemap_kernels.planes.life.tuning import (
     FEWEST_CYCLES,
     FLANK_SAMPLES,
@@ -30,20 +32,23 @@ from lifemap_kernels.planes.life.tuning import (
     SHORT_HISTORY,
     UNDER_CUTOFF,
 )
-from lifemap_kernels.stress.principal import contraction, principals, tensor_at
-from lifemap_kernels.stress.six_signals import Signals, fill_signals, lanes_at, squares
+from lifemap_kernels.stress.six_signals import Signals, fill_signals
 from lifemap_kernels.stress.superposition import BLOCK, Blocks
-from lifemap_kernels.stress.tensor_axes import blend
 
 LEVELS = 64
 """Into which a signal's cycles are sorted by their range."""
 _ALL = 0xFFFF
+_PHASE = 1.25 * math.sqrt(12.0)
+"""The most F of a straight cycle, over its path's spread across it as a share of its range."""
 
 
 class Editor(NamedTuple):
     """What all nodes share. Its arrays have a row for each stretch of the loading."""
 
     method: Method
+    alpha: float
+    fades: bool
+    """Both as in `Criterion`."""
     spared: float
     """The share of the damage that may be left out."""
     outliers: float
@@ -83,7 +88,7 @@ class Room(NamedTuple):
 
 
 class Excerpts(NamedTuple):
-    """Arrays with a row for each node. All but the first two start at zero."""
+    """Arrays with a row for each node. Counts and sums start at zero."""
 
     signals: np.ndarray
     """[nodes, blocks, 6, BLOCK]."""
@@ -92,9 +97,14 @@ class Excerpts(NamedTuple):
     stops: np.ndarray
     """[nodes, stretches + 1]. They run on where there is no more room."""
     left_out: np.ndarray
-    """About the damage of the cycles that are missing, if they had no mean stress."""
+    """About the damage of the cycles that are missing, if they had no mean stress; and that of the
+    others, if the missing path puts them out of phase."""
     crowded: np.ndarray
     """Whether too many samples were far out to keep them all, as on a long, high plateau."""
+    extremes: np.ndarray
+    """[nodes, 6, 2] of each signal, from infinity inwards."""
+    across: np.ndarray
+    """The most that `measure` found in any event."""
 
 
 @inline
@@ -102,10 +112,21 @@ def _mark(marks: np.ndarray, sample: int) -> None:
     marks[sample // WIDTH] |= 1 << sample % WIDTH
 
 
+@part
+def _harm(editor: Editor, gain: float, width: float, across: float, faded: bool) -> float:
+    """Of a cycle of this range in a signal, whose path strays so far `across` it."""
+    phase = min(_PHASE * across / (width + 1e-300), 1.0)
+    width *= (1.0 + editor.alpha * phase) * (shear_weight(phase) if faded else 1.0)
+    stress, strain = response(editor.method, 0.5 * editor.method.factor * gain * width)
+    return cycle_damage(editor.method, stress, strain, 0.0)
+
+
 @inline
-def _harm(method: Method, stress_range: float) -> float:
-    stress, strain = response(method, 0.5 * method.factor * stress_range)
-    return cycle_damage(method, stress, strain, 0.0)
+def _out_of_phase(editor: Editor, gain: float, width: float, across: float) -> float:
+    """The same, if the missing path can matter to a cycle that is kept."""
+    matters = across > 0.0 and (editor.fades or editor.alpha > 0.0)
+    harm = _harm(editor, gain, width, across, editor.fades) if matters else 0.0
+    return harm if harm >= UNDER_CUTOFF * editor.method.cutoff else 0.0
 
 
 @part
@@ -123,7 +144,7 @@ def _mark_cycles(room: Room, size: int, narrowest: float, on_flank: int) -> None
 
 @part
 def _edit_signal(
-    editor: Editor, k: int, gain: float, known: float, room: Room
+    editor: Editor, k: int, gain: float, known: float, across: float, room: Room
 ) -> tuple[float, float, float]:
     """Mark a signal's worst cycles, in an event that has a damage of `known` at least.
 
@@ -135,7 +156,7 @@ def _edit_signal(
     step = (room.signals.extremes[k, 1] - room.signals.extremes[k, 0]) / (LEVELS - 0.01)
     trifle, floor = 0.1 * editor.spared * known, UNDER_CUTOFF * method.cutoff
     for level in range(LEVELS):
-        each[level], number[level] = _harm(method, gain * step * (level + 1)), 0.0
+        each[level], number[level] = _harm(editor, gain, step * (level + 1), across, False), 0.0
     most = 0.5 * room.timeline.stop[0] * each[-1]
     if most <= trifle:
         return 0.0, most * (each[-1] >= floor), math.inf
@@ -164,50 +185,11 @@ def _edit_signal(
     _mark_cycles(room, size, level * step, max(LEAST_ON_FLANK, int(budget / (4.0 * kept + 1.0))))
     for dropped in range(level):
         left_out += number[dropped] * each[dropped] * (each[dropped] >= floor)
+    for kept_level in range(level, LEVELS):
+        if number[kept_level]:
+            width = step * (kept_level + 1)
+            left_out += number[kept_level] * _out_of_phase(editor, gain, width, across)
     return total, left_out, least
-
-
-@part
-def _mark_outliers(samples: int, level: float, most: float, room: Room) -> bool:
-    """Those farther from the event's centre than `level`. True if it took only about `most`."""
-    rows, stride = room.signals.values, 1 + samples // 500
-    a = b = c = d = e = f = 0.0
-    share = 1.0 / len(range(0, samples, stride))
-    for i in range(0, samples, stride):
-        a, b, c = a + share * rows[0, i], b + share * rows[1, i], c + share * rows[2, i]
-        d, e, f = d + share * rows[3, i], e + share * rows[4, i], f + share * rows[5, i]
-    for i in range(0, samples, WIDTH):
-        s = lanes_at(room.signals, i)
-        square = squares(s[0] - a, s[1] - b, s[2] - c) + squares(s[3] - d, s[4] - e, s[5] - f)
-        store(room.distance, i, square)
-    wanted = level = level * level
-    passing = most + 1.0
-    while passing > most:
-        passing = 0.0
-        for i in range(0, samples, 3 * WIDTH):
-            passing += 3 * count(load(room.distance, i) > level)
-        level *= 1.0 + 0.1 * (passing > most) + 2.0 * (passing > 0.8 * samples)
-    for i in range(0, samples, WIDTH):
-        room.marks[i // WIDTH] |= bits(load(room.distance, i) > level)
-    return level > wanted
-
-
-@part
-def _mark_peak(tensors: np.ndarray, norm: float, samples: int, room: Room) -> None:
-    """That of the principal stress of largest magnitude. `norm` is that of the unit `tensors`."""
-    rows, places, peak, place = room.signals.values, room.scratch.points, 0.0, 0
-    for i in range(0, samples, WIDTH):
-        a, b, c, d, e, f = lanes_at(room.signals, i)
-        flags = bits(squares(a, b, c) + squares(d, e, f) > (peak / norm) ** 2)
-        if flags:
-            for j in places[: list_flags(flags, i, places, 0)]:
-                tensor = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-                for k in range(6):
-                    tensor = blend(1.0, tensor, np.float64(rows[k, j]), tensor_at(tensors, k))
-                high, low, _, _ = principals(tensor, True)
-                if max(high, -low) > peak:
-                    peak, place = max(high, -low), int(j)
-    _mark(room.marks, place)
 
 
 @part
@@ -216,19 +198,23 @@ def _edit(
 ) -> float:
     """Mark an event's samples, and return the damage that is left out; or -1 to keep them all."""
     ends, gains, known = room.signals.extremes, sites.gains[node], 0.0
+    across = measure(room.signals, samples, room.distance)
     for k in range(6):
-        known = max(known, _harm(editor.method, gains[k] * (ends[k, 1] - ends[k, 0])))
+        known = max(known, _harm(editor, gains[k], ends[k, 1] - ends[k, 0], 0.0, False))
     if not known < math.inf:
         return -1.0
     room.timeline.stop[0], left_out, least = samples, 0.0, math.inf
     for k in range(6):
-        total, missing, narrowest = _edit_signal(editor, k, gains[k], known, room)
+        total, missing, narrowest = _edit_signal(editor, k, gains[k], known, across, room)
         known, left_out, least = max(known, total), left_out + missing, min(least, narrowest)
         if least == 0.0:
             return -1.0
-    out.crowded[node] |= _mark_outliers(samples, 0.5 * least, editor.outliers * samples, room)
-    unit = tensor_at(sites.tensors[node], 0)
-    _mark_peak(sites.tensors[node], math.sqrt(contraction(unit, unit)), samples, room)
+    distance, most = room.distance[:samples], editor.outliers * samples
+    out.crowded[node] |= mark_outliers(distance, 0.5 * least, most, room.marks)
+    out.across[node] = max(out.across[node], across)
+    _mark(
+        room.marks, place_of_peak(room.signals, samples, sites.tensors[node], room.scratch.points)
+    )
     _mark(room.marks, 0)
     _mark(room.marks, samples - 1)
     return left_out
@@ -244,6 +230,9 @@ def excerpts(editor: Editor, sites: Sites, room: Room, out: Excerpts) -> None:
         for node in range(len(sites.weights)):
             fill_signals(sites.weights[node], editor.blocks, blocks[0], blocks[1], room.signals)
             left_out, found, done = -1.0, 0, out.stops[node, stretch]
+            for k in range(6):
+                ends, own = out.extremes[node, k], room.signals.extremes[k]
+                ends[0], ends[1] = min(ends[0], own[0]), max(ends[1], own[1])
             for word in range(len(marks)):
                 marks[word] = 0
             if samples > SHORT_HISTORY and not editor.whole[stretch]:
@@ -262,3 +251,7 @@ def excerpts(editor: Editor, sites: Sites, room: Room, out: Excerpts) -> None:
                     value = room.signals.values[k, places[i - done]]
                     out.signals[node, i // BLOCK, k, i % BLOCK] = value
         first += samples
+    for node, ends in enumerate(out.extremes):  # the cycles that span events
+        for k in range(6 * (len(editor.samples) > 1)):
+            width, gain = ends[k, 1] - ends[k, 0], sites.gains[node, k]
+            out.left_out[node] += _out_of_phase(editor, gain, width, out.across[node])

@@ -14,6 +14,7 @@ from lifemap_kernels.counting.rainflow import Timeline, allocate
 from lifemap_kernels.damage.cycle import Method
 from lifemap_kernels.lanes import WIDTH
 from lifemap_kernels.planes.life import tuning
+from lifemap_kernels.planes.life.damage import Criterion, Parameter
 from lifemap_kernels.planes.life.excerpt import LEVELS, Editor, Excerpts, Room, Sites, excerpts
 from lifemap_kernels.stress.six_signals import allocate_signals
 from lifemap_kernels.stress.superposition import BLOCK, GROUP, Blocks
@@ -37,7 +38,7 @@ class Excerpt(NamedTuple):
 
 
 class Cutter:
-    """Makes the excerpts of one loading, for a criterion that goes by shear or by normal stress."""
+    """Makes the excerpts of one loading for one criterion."""
 
     def __init__(
         self,
@@ -46,12 +47,15 @@ class Cutter:
         layout: Layout,
         modes: np.ndarray,
         method: Method,
-        shear: bool,
+        criterion: Criterion,
     ) -> None:
-        self.layout, self.modes, self.shear, self.cases = layout, modes, shear, loading.cases
+        self.layout, self.modes, self.cases = layout, modes, loading.cases
+        self.shear = criterion.parameter >= Parameter.FATEMI_SOCIE
         stretches = loading.stretches
         self.editor = Editor(
             method,
+            criterion.alpha,
+            criterion.fades,
             tuning.SPARED,
             tuning.OUTLIERS,
             blocks,
@@ -100,9 +104,12 @@ class Cutter:
             sites = self._sites(units[start : start + _TOGETHER])
             n = len(sites.gains)
             stops = np.zeros((n, len(editor.samples) + 1), int)
-            out = Excerpts(signals, source, stops, np.zeros(n), np.zeros(n, bool))
+            ends = np.tile([np.inf, -np.inf], (n, 6, 1))
+            out = Excerpts(
+                signals, source, stops, np.zeros(n), np.zeros(n, bool), ends, np.zeros(n)
+            )
             excerpts(editor, sites, room, out)
-            for tensors, kept, places, stops, *doubts in zip(sites.tensors, *out, strict=False):
+            for tensors, kept, places, stops, *doubts in zip(sites.tensors, *out[:5], strict=False):
                 if stops[-1] > size * BLOCK:
                     yield None
                     continue

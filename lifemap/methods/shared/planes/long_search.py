@@ -38,9 +38,8 @@ class LongSearch:
     def __init__(self, solver: "CriticalPlane") -> None:
         self.solver, self.normal = solver, solver.criterion.parameter == Parameter.NORMAL_STRESS
         self.blocks, played = solver.assessment(False).blocks, solver.played
-        shear = solver.criterion.parameter >= Parameter.FATEMI_SOCIE
         self.cutter = Cutter(
-            played, self.blocks, solver.layout, solver.modes[0], solver.fast, shear
+            played, self.blocks, solver.layout, solver.modes[0], solver.fast, solver.criterion
         )
         self.timeline = timeline_of(played, solver.repeating, BLOCK)
 
