@@ -17,7 +17,7 @@ from lifemap.analysis.solver import Stresses
 from lifemap.job.analysis import Analysis
 from lifemap.methods.shared.planes import solver as planes
 
-CHANNELS, SAMPLES = 4, 60_000
+CHANNELS, SAMPLES = 4, 120_000
 
 
 def _duty(*events: tuple[np.ndarray, float]) -> Loading:
@@ -52,7 +52,7 @@ def loadings() -> dict[str, Loading]:
             (thirds[1] * [0.2, 0.2, 0.7, 0.7] + means[1], 50),
             (thirds[2] * 0.35 + means[2], 1e4),
         ),
-        "rare event": _duty((0.6 * road[:30_000], 3), (other[:20_000] + means[0], 0.01)),
+        "rare event": _duty((0.6 * road[:60_000], 3), (other[:40_000] + means[0], 0.01)),
     }
 
 

@@ -193,7 +193,7 @@ def test_a_screened_map(analysis):
 
 def test_a_truly_long_history(monkeypatch):
     monkeypatch.undo()
-    history = road(60_000, 8)
+    history = road(100_000, 8)
     expected, worst = on_every_plane(BENT, Loading.plain(history.T))
     found = lifemap.damage([BENT], history, PLASTIC, method="auto")
     assert found == approx(expected["damage"][worst], rel=0.005)

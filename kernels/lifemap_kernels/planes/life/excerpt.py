@@ -22,7 +22,8 @@ from lifemap_kernels.counting.rainflow import (
 from lifemap_kernels.counting.reversals import list_flags
 from lifemap_kernels.damage.cycle import Method, cycle_damage, response
 from lifemap_kernels.lanes import WIDTH
-from lifemap_kernels.planes.life.outliers import mark_outliers, measure, place_of_peak
+from lifemap_kernels.planes.life.damage import Criterion, Parameter
+from lifemap_kernels.planes.life.outliers import highest_mean, mark_outliers, measure, place_of_peak
 from lifemap_kernels.planes.life.shape import shear_weight
 from lifemap_kernels.planes.life.tuning import (
     FEWEST_CYCLES,
@@ -46,9 +47,7 @@ class Editor(NamedTuple):
     """What all nodes share. Its arrays have a row for each stretch of the loading."""
 
     method: Method
-    alpha: float
-    fades: bool
-    """Both as in `Criterion`."""
+    criterion: Criterion
     spared: float
     """The share of the damage that may be left out."""
     outliers: float
@@ -70,6 +69,13 @@ class Sites(NamedTuple):
     """[nodes, 6, 6] the stress for a unit of each signal. They are orthogonal, of one norm."""
     gains: np.ndarray
     """[nodes, 6] the uniaxial stress that is about as harmful as that."""
+
+
+class Event(NamedTuple):
+    """What a node's cycles have around them in one stretch, as `outliers` finds it."""
+
+    mean: float
+    across: float
 
 
 class Room(NamedTuple):
@@ -97,8 +103,7 @@ class Excerpts(NamedTuple):
     stops: np.ndarray
     """[nodes, stretches + 1]. They run on where there is no more room."""
     left_out: np.ndarray
-    """About the damage of the cycles that are missing, if they had no mean stress; and that of the
-    others, if the missing path puts them out of phase."""
+    """About the damage of the missing cycles, and of others that the missing path may turn."""
     crowded: np.ndarray
     """Whether too many samples were far out to keep them all, as on a long, high plateau."""
     extremes: np.ndarray
@@ -113,19 +118,25 @@ def _mark(marks: np.ndarray, sample: int) -> None:
 
 
 @part
-def _harm(editor: Editor, gain: float, width: float, across: float, faded: bool) -> float:
-    """Of a cycle of this range in a signal, whose path strays so far `across` it."""
-    phase = min(_PHASE * across / (width + 1e-300), 1.0)
-    width *= (1.0 + editor.alpha * phase) * (shear_weight(phase) if faded else 1.0)
-    stress, strain = response(editor.method, 0.5 * editor.method.factor * gain * width)
-    return cycle_damage(editor.method, stress, strain, 0.0)
+def _harm(editor: Editor, event: Event, gain: float, width: float, faded: bool) -> float:
+    """About the most damage of a cycle that has this range in a signal."""
+    method, criterion = editor.method, editor.criterion
+    elastic, phase = 0.5 * method.factor * gain * width, _PHASE * event.across / (width + 1e-300)
+    lift = method.factor * event.mean + max(method.residual, 0.0)
+    stress = response(method, elastic)[0]
+    mean = response(method, elastic + lift)[0] - stress
+    elastic *= (1.0 + criterion.alpha * min(phase, 1.0)) * (shear_weight(phase) if faded else 1.0)
+    if criterion.parameter == Parameter.FATEMI_SOCIE:
+        elastic *= 1.0 + criterion.weight * mean / (1.0 + 0.5 * criterion.weight * stress)
+    stress, strain = response(method, elastic)
+    return cycle_damage(method, stress, strain, mean)
 
 
 @inline
-def _out_of_phase(editor: Editor, gain: float, width: float, across: float) -> float:
+def _out_of_phase(editor: Editor, event: Event, gain: float, width: float) -> float:
     """The same, if the missing path can matter to a cycle that is kept."""
-    matters = across > 0.0 and (editor.fades or editor.alpha > 0.0)
-    harm = _harm(editor, gain, width, across, editor.fades) if matters else 0.0
+    matters = event.across > 0.0 and (editor.criterion.fades or editor.criterion.alpha > 0.0)
+    harm = _harm(editor, event, gain, width, editor.criterion.fades) if matters else 0.0
     return harm if harm >= UNDER_CUTOFF * editor.method.cutoff else 0.0
 
 
@@ -144,7 +155,7 @@ def _mark_cycles(room: Room, size: int, narrowest: float, on_flank: int) -> None
 
 @part
 def _edit_signal(
-    editor: Editor, k: int, gain: float, known: float, across: float, room: Room
+    editor: Editor, event: Event, k: int, gain: float, known: float, room: Room
 ) -> tuple[float, float, float]:
     """Mark a signal's worst cycles, in an event that has a damage of `known` at least.
 
@@ -156,7 +167,7 @@ def _edit_signal(
     step = (room.signals.extremes[k, 1] - room.signals.extremes[k, 0]) / (LEVELS - 0.01)
     trifle, floor = 0.1 * editor.spared * known, UNDER_CUTOFF * method.cutoff
     for level in range(LEVELS):
-        each[level], number[level] = _harm(editor, gain, step * (level + 1), across, False), 0.0
+        each[level], number[level] = _harm(editor, event, gain, step * (level + 1), False), 0.0
     most = 0.5 * room.timeline.stop[0] * each[-1]
     if most <= trifle:
         return 0.0, most * (each[-1] >= floor), math.inf
@@ -188,7 +199,7 @@ def _edit_signal(
     for kept_level in range(level, LEVELS):
         if number[kept_level]:
             width = step * (kept_level + 1)
-            left_out += number[kept_level] * _out_of_phase(editor, gain, width, across)
+            left_out += number[kept_level] * _out_of_phase(editor, event, gain, width)
     return total, left_out, least
 
 
@@ -197,24 +208,26 @@ def _edit(
     editor: Editor, sites: Sites, node: int, samples: int, room: Room, out: Excerpts
 ) -> float:
     """Mark an event's samples, and return the damage that is left out; or -1 to keep them all."""
-    ends, gains, known = room.signals.extremes, sites.gains[node], 0.0
-    across = measure(room.signals, samples, room.distance)
+    signals, tensors, centre = room.signals, sites.tensors[node], room.levels[0]
+    ends, gains, known = signals.extremes, sites.gains[node], 0.0
+    mean = highest_mean(signals, samples, tensors, centre)
+    event = Event(mean, measure(signals, samples, centre, room.distance))
     for k in range(6):
-        known = max(known, _harm(editor, gains[k], ends[k, 1] - ends[k, 0], 0.0, False))
+        known = max(
+            known, _harm(editor, Event(mean, 0.0), gains[k], ends[k, 1] - ends[k, 0], False)
+        )
     if not known < math.inf:
         return -1.0
     room.timeline.stop[0], left_out, least = samples, 0.0, math.inf
     for k in range(6):
-        total, missing, narrowest = _edit_signal(editor, k, gains[k], known, across, room)
+        total, missing, narrowest = _edit_signal(editor, event, k, gains[k], known, room)
         known, left_out, least = max(known, total), left_out + missing, min(least, narrowest)
         if least == 0.0:
             return -1.0
     distance, most = room.distance[:samples], editor.outliers * samples
     out.crowded[node] |= mark_outliers(distance, 0.5 * least, most, room.marks)
-    out.across[node] = max(out.across[node], across)
-    _mark(
-        room.marks, place_of_peak(room.signals, samples, sites.tensors[node], room.scratch.points)
-    )
+    out.across[node] = max(out.across[node], event.across)
+    _mark(room.marks, place_of_peak(signals, samples, tensors, room.scratch.points))
     _mark(room.marks, 0)
     _mark(room.marks, samples - 1)
     return left_out
@@ -254,4 +267,4 @@ def excerpts(editor: Editor, sites: Sites, room: Room, out: Excerpts) -> None:
     for node, ends in enumerate(out.extremes):  # the cycles that span events
         for k in range(6 * (len(editor.samples) > 1)):
             width, gain = ends[k, 1] - ends[k, 0], sites.gains[node, k]
-            out.left_out[node] += _out_of_phase(editor, gain, width, out.across[node])
+            out.left_out[node] += _out_of_phase(editor, Event(0.0, out.across[node]), gain, width)

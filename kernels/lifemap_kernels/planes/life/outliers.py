@@ -4,32 +4,58 @@ import math
 
 import numpy as np
 
-from lifemap_kernels.compile import part
+from lifemap_kernels.compile import inline, part
 from lifemap_kernels.counting.reversals import list_flags
-from lifemap_kernels.lanes import WIDTH, bits, count, load, root, store
+from lifemap_kernels.lanes import WIDTH, Lanes, bits, count, load, root, store
 from lifemap_kernels.stress.principal import contraction, principals, tensor_at
 from lifemap_kernels.stress.six_signals import Signals, lanes_at, squares
 from lifemap_kernels.stress.tensor_axes import blend
 
 _STRETCH = 1024
-"""Samples over which the spread across the first signal is averaged."""
+"""Samples over which a mean stress, and the spread across the first signal, are averaged."""
+
+
+@inline
+def _sum_of(lanes: Lanes, room: np.ndarray) -> float:
+    store(room, 0, lanes)
+    total = 0.0
+    for lane in range(WIDTH):
+        total += room[lane]
+    return total
 
 
 @part
-def measure(signals: Signals, samples: int, distance: np.ndarray) -> float:
-    """Fill in each sample's squared distance from the event's centre.
+def highest_mean(signals: Signals, samples: int, tensors: np.ndarray, centre: np.ndarray) -> float:
+    """The highest principal stress of a stretch's mean. It also fills in the event's [6] centre."""
+    whole, highest = samples - samples % WIDTH, 0.0
+    for k in range(6):
+        centre[k] = 0.0
+    for start in range(0, whole, _STRETCH):
+        first, stop = max(min(start, whole - _STRETCH), 0), min(start + _STRETCH, whole)
+        tensor = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        for k in range(6):
+            row = signals.values[k]
+            total = load(row, first)
+            for i in range(first + WIDTH, stop, WIDTH):
+                total = total + load(row, i)
+            mean = _sum_of(total, signals.sums) / (stop - first)
+            centre[k] += mean * (stop - start) / whole
+            tensor = blend(1.0, tensor, mean, tensor_at(tensors, k))
+        highest = max(highest, principals(tensor, True).high)
+    return highest
+
+
+@part
+def measure(signals: Signals, samples: int, centre: np.ndarray, distance: np.ndarray) -> float:
+    """Fill in each sample's squared distance from the centre.
 
     Returns how far the path strays across the first signal: the root of the mean square along its
     length, in the stretch where that is largest.
     """
-    rows, sums, stride = signals.values, signals.sums, 1 + samples // 500
-    a = b = c = d = e = f = widest = 0.0
-    share = 1.0 / len(range(0, samples, stride))
-    for i in range(0, samples, stride):
-        a, b, c = a + share * rows[0, i], b + share * rows[1, i], c + share * rows[2, i]
-        d, e, f = d + share * rows[3, i], e + share * rows[4, i], f + share * rows[5, i]
+    a, b, c, d, e, f = centre[0], centre[1], centre[2], centre[3], centre[4], centre[5]
+    sums, widest = signals.sums, 0.0
     for start in range(0, samples, _STRETCH):
-        moment = length = load(rows, 0) * 0
+        moment = length = load(signals.values, 0) * 0
         for i in range(start, min(start + _STRETCH, samples), WIDTH):
             s, t = lanes_at(signals, i), lanes_at(signals, max(i - 1, 0))
             step = squares(s[0] - t[0], s[1] - t[1], s[2] - t[2])
@@ -38,12 +64,7 @@ def measure(signals: Signals, samples: int, distance: np.ndarray) -> float:
             across = squares(second, s[2] - c, s[3] - d) + squares(s[4] - e, s[5] - f, second * 0)
             store(distance, i, along * along + across)
             moment, length = moment + step * across, length + step
-        store(sums, 0, moment)
-        store(sums, WIDTH, length)
-        above, below = 0.0, 1e-300
-        for lane in range(WIDTH):
-            above, below = above + sums[lane], below + sums[WIDTH + lane]
-        widest = max(widest, above / below)
+        widest = max(widest, _sum_of(moment, sums) / (_sum_of(length, sums) + 1e-300))
     return math.sqrt(widest)
 
 

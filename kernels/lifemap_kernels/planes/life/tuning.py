@@ -17,7 +17,7 @@ SHORT_HISTORY = 400
 VERY_SHORT_HISTORY = 64
 """Up to this many, a count is so cheap that the shear criteria can have the finer grid too, and
 an event of a longer duty cycle is kept whole."""
-LONG_HISTORY = 50_000
+LONG_HISTORY = 100_000
 """From this many on, searches begin with an excerpt, and screening with a rougher bound."""
 LIKE_CYCLES, LIKE_SHARE = 12, 0.08
 """So many cycles, and this share of the branches, within half of the worst one's damage show a
@@ -68,15 +68,17 @@ FEWEST_CYCLES = 20
 LEAST_ON_FLANK, FLANK_SAMPLES = 3, 1000
 """Between two reversals, which gives F within a few percent; and in all, if few cycles are kept."""
 UNDER_CUTOFF = 0.02
-"""A cycle with this share of the cut-off's damage might pass it, with a mean or out of phase."""
-MOST_MISSING = 0.3
-"""Over the damage that an excerpt shows. One that leaves out more is not to be trusted."""
+"""A cycle with this share of the cut-off's damage might pass it on some plane."""
+MOST_LEFT_OUT, MOST_MISSING = 0.3, 0.15
+"""Over the damage that an excerpt shows: by its own estimate, and by a count on the whole. One that
+lacks more is not to be trusted."""
 FEW_CUTOFFS = 10.0
 """Nor is one whose damage is that of fewer cycles at the cut-off."""
-EXCERPT_DOUBT = 4.0
-"""How many times its damage on an excerpt, or the cut-off, a criterion may have in truth."""
+STRESS_DOUBT, STRAIN_DOUBT, EXACT_STRAIN_DOUBT = 2.0, 12.0, 50.0
+"""How many times its damage on an excerpt a criterion may have in truth. Where a fading shear
+criterion's damage came from one cycle, that was 10 times."""
 LEFT_OUT_DOUBT = 2.0
-"""The same for the cycles that it leaves out, which may be out of phase."""
+"""The same for the cycles that it leaves out, whose damage is only estimated."""
 
 HOT_SPOT_SLACK = 0.15
 """Nodes this near the worst get the dense search, since the usual one may fall 10% short."""

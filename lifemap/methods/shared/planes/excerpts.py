@@ -54,8 +54,7 @@ class Cutter:
         stretches = loading.stretches
         self.editor = Editor(
             method,
-            criterion.alpha,
-            criterion.fades,
+            criterion,
             tuning.SPARED,
             tuning.OUTLIERS,
             blocks,

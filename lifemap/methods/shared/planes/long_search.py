@@ -15,18 +15,10 @@ from lifemap.data.tensors import matrices
 from lifemap.methods.shared.planes.excerpts import Cutter
 from lifemap.methods.shared.planes.workspace import results_for, shortened
 from lifemap_kernels.counting.rainflow import allocate
+from lifemap_kernels.planes.life import tuning
 from lifemap_kernels.planes.life.damage import Parameter
 from lifemap_kernels.planes.life.nodes import Results, Workspace
 from lifemap_kernels.planes.life.normals import Room, normal_damages
-from lifemap_kernels.planes.life.tuning import (
-    EXCERPT_DOUBT,
-    FEW_CUTOFFS,
-    LEFT_OUT_DOUBT,
-    MOST_MISSING,
-    Strategy,
-    excerpt_settings,
-    polishing_settings,
-)
 from lifemap_kernels.stress.six_signals import allocate_signals, rounding
 from lifemap_kernels.stress.superposition import BLOCK
 
@@ -49,19 +41,23 @@ class LongSearch:
         out = results_for(len(units), len(solver.loading.event_names))
         left_out, crowded = self._on_excerpts(units, exact and self.normal, workspace, rival, out)
         shown = out.damage.copy()
-        done = EXCERPT_DOUBT * shown + LEFT_OUT_DOUBT * left_out < rival
+        done = self._doubt(exact) * shown + tuning.LEFT_OUT_DOUBT * left_out < rival
         counted = self.normal & ~done & np.isfinite(left_out + shown)
         if counted.any():
             count = self._polish if exact else self._recount
             count(units, np.flatnonzero(counted), workspace, out)
-            missing = np.maximum(left_out[counted], out.damage[counted] - shown[counted])
-            enough = out.damage[counted] > FEW_CUTOFFS * solver.exact.cutoff
-            done[counted] = enough & ~crowded[counted] & (missing <= MOST_MISSING * shown[counted])
+            sound = ~crowded & (left_out <= tuning.MOST_LEFT_OUT * shown)
+            sound &= out.damage <= (1 + tuning.MOST_MISSING) * shown
+            done |= counted & sound & (out.damage > tuning.FEW_CUTOFFS * solver.exact.cutoff)
         if len(rows := np.flatnonzero(~done)):
             full = solver.in_full(units[rows], exact, workspace, rival[rows])
             better = ~counted[rows] | (full.damage >= out.damage[rows])
             _put(out, rows[better], Results(*(array[better] for array in full)))
         return out
+
+    def _doubt(self, exact: bool) -> float:
+        strain = tuning.EXACT_STRAIN_DOUBT if exact else tuning.STRAIN_DOUBT
+        return tuning.STRESS_DOUBT if self.normal else strain
 
     def _on_excerpts(
         self, units: np.ndarray, exact: bool, workspace: Workspace, rival: np.ndarray, out: Results
@@ -70,12 +66,12 @@ class LongSearch:
         solver, rows = self.solver, np.flatnonzero(self.normal | (rival > 0))
         left_out, crowded = np.full(len(units), np.inf), np.zeros(len(units), bool)
         usual, strategy = solver.assessment(False), solver.strategy(exact)
-        lenient = usual.method._replace(cutoff=usual.method.cutoff / EXCERPT_DOUBT)
+        lenient = usual.method._replace(cutoff=usual.method.cutoff / self._doubt(False))
         usual = usual._replace(method=lenient, gate_safety=math.inf)
         if not self.normal:
             usual = usual._replace(model=usual.model._replace(cutoff=lenient.cutoff))
-        settings = excerpt_settings(strategy.usual)
-        strategy = Strategy(settings, settings)
+        settings = tuning.excerpt_settings(strategy.usual)
+        strategy = tuning.Strategy(settings, settings)
         pilots = solver.pilots(units[rows], strategy)
         for at, excerpt in enumerate(self.cutter.of(units[rows], exact)):
             if excerpt:
@@ -92,8 +88,8 @@ class LongSearch:
         """Climb from the planes of these rows, on the whole history."""
         assessment, none = self.solver.assessment(True), np.empty((1, 0, 6))
         for row in rows[:, None]:
-            settings = polishing_settings(self.solver.strategy(True).usual, out.planes[row])
-            strategy = Strategy(settings, settings)
+            settings = tuning.polishing_settings(self.solver.strategy(True).usual, out.planes[row])
+            strategy = tuning.Strategy(settings, settings)
             _put(out, row, self.solver.search(units[row], none, assessment, strategy, room))
 
     def _recount(self, units: np.ndarray, rows: np.ndarray, room: Workspace, out: Results) -> None:
