@@ -17,7 +17,8 @@ from lifemap.data.model import Model
 from lifemap.errors import InputError
 from lifemap.job.tables import Job
 from lifemap.output.report.settings import with_relative_paths
-from lifemap.prepared import Prepared, named_cases, prepare
+from lifemap.prepared import Prepared, prepare
+from lifemap.readers.for_job import named_cases
 from lifemap.readers.results.dispatch import read_with_frames
 from lifemap.readers.validation import check_model
 

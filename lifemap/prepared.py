@@ -1,10 +1,8 @@
 """From a job and its files to a plan, and from that to a result."""
 
-from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from lifemap.analysis.execute import Outcome, execute, solve_here
 from lifemap.analysis.loading.build import Sources
@@ -19,9 +17,9 @@ from lifemap.checks import examine
 from lifemap.data.life_map import LifeMap
 from lifemap.data.model import Model
 from lifemap.errors import located
-from lifemap.job.tables import Job, Source
+from lifemap.job.tables import Job
+from lifemap.readers.for_job import read_model
 from lifemap.readers.loads import read_loads
-from lifemap.readers.results.dispatch import read_with_frames
 
 
 @dataclass(eq=False)
@@ -60,23 +58,3 @@ def prepare(
             refuse_absurd(region.solver, region.stresses, plan.loads)
     files = [*([job_file] if job_file else []), *model.sources, *histories, *job.material_files]
     return Prepared(plan, files)
-
-
-def read_model(job: Job) -> Model:
-    """The job's model, with only the cases that it names, if it names them all."""
-    return read_cases(job.model, named_cases(job))
-
-
-def named_cases(job: Job) -> tuple[str, ...] | None:
-    """The cases that the job needs; None if it takes the file's own."""
-    names: list[Any] = []
-    for each in job.loads:
-        if each.spectral or each.modal:
-            return None
-        names += each.sequence if isinstance(each.sequence, tuple) else [each.case]
-    return None if None in names else tuple(dict.fromkeys(map(str, names)))
-
-
-def read_cases(source: Source, cases: Iterable[str] | None) -> Model:
-    files = source.file[0] if len(source.file) == 1 else list(source.file)
-    return read_with_frames(files, source.mesh, cases, source.shear_order)

@@ -1,16 +1,18 @@
-"""Small synthetic jobs, which load or compile the kernels before real ones need them."""
+"""Small synthetic jobs, which load or compile the kernels before real ones need them.
+
+The analysis is imported late, so that a model is being read by then.
+"""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifemap.analysis.execute import execute
 from lifemap.base.digests import Digests
 from lifemap.data.dynamics import Mode
 from lifemap.data.mesh import Mesh
@@ -18,9 +20,11 @@ from lifemap.data.model import Case, Model
 from lifemap.job.analysis import Analysis
 from lifemap.job.method import methods
 from lifemap.job.tables import Job
-from lifemap.prepared import Prepared, prepare, read_model
+from lifemap.readers.for_job import read_model
 from lifemap.readers.loads import read_loads
-from lifemap_kernels.planes.life.tuning import LONG_HISTORY
+
+if TYPE_CHECKING:
+    from lifemap.prepared import Prepared
 
 _WORTHWHILE = 20_000_000
 """Bytes. A smaller model is read before anything could be loaded meanwhile."""
@@ -35,28 +39,39 @@ _MATERIAL = {
 _SIDE, _HEXAHEDRON = 5, 12
 
 
-def prepare_quickly(job: Job, job_file: Path | None) -> Prepared:
+def prepare_quickly(job: Job, job_file: Path | None) -> "Prepared":
     """As `prepare`. While a large model is read, the job's method is run on a stand-in."""
-    if sum(file.stat().st_size for file in job.model.file if file.is_file()) < _WORTHWHILE:
-        return prepare(job, job_file)
-    digests = Digests()
-    with ThreadPoolExecutor(1) as pool:
-        histories, reading = read_loads(job), pool.submit(read_model, job)
-        with suppress(Exception):  # what is wrong with the job shows on its own model
-            signals = {(load.history, load.spectrum, load.channel) for load in job.loads}
-            many = len(signals) > 1 or any(load.sequence or load.modal for load in job.loads)
-            small = _job(job.analysis.used(), job.materials[0], many)
-            plan = prepare(small, model=_stand_in(small)).plan
-            if not (reading.done() and reading.exception()):
-                execute(plan)
+    model, histories, digests = None, read_loads(job), Digests()
+    if sum(file.stat().st_size for file in job.model.file if file.is_file()) >= _WORTHWHILE:
+        with ThreadPoolExecutor(1) as pool:
+            reading = pool.submit(read_model, job)
+            with suppress(Exception):  # what is wrong with the job shows on its own model
+                _rehearse(job, reading)
                 digests.listed(job.model.file)
-    # Two threads that import one library can trip each other, so a failure is tried again alone.
-    model = None if reading.exception() else reading.result()
+        # Two threads that import one library can trip each other, so a failure is tried again.
+        model = None if reading.exception() else reading.result()
+    from lifemap.prepared import prepare
+
     return replace(prepare(job, job_file, model, histories), digests=digests)
+
+
+def _rehearse(job: Job, reading: Future[Model]) -> None:
+    from lifemap.prepared import prepare
+
+    signals = {(load.history, load.spectrum, load.channel) for load in job.loads}
+    many = len(signals) > 1 or any(load.sequence or load.modal for load in job.loads)
+    small = _job(job.analysis.used(), job.materials[0], many)
+    prepared = prepare(small, model=_stand_in(small))
+    if reading.done():
+        reading.result()  # so that a bad file does not wait for the compiler
+    prepared.run()
 
 
 def rehearse_all() -> Iterator[str]:
     """Run every method in every way that has kernels of its own. Yields each name first."""
+    from lifemap.prepared import prepare
+    from lifemap_kernels.planes.life.tuning import LONG_HISTORY
+
     for name, entry in methods().items():
         yield name
         for keys, many, real in product(entry.rehearsals, (0, 1), (float, np.float32)):

@@ -14,7 +14,8 @@ from lifemap.batch.task import Task
 from lifemap.data.mesh import Mesh
 from lifemap.data.model import Model
 from lifemap.job.tables import Job
-from lifemap.prepared import Prepared, named_cases, prepare, read_cases
+from lifemap.prepared import Prepared, prepare
+from lifemap.readers.for_job import named_cases, read_cases
 
 
 @dataclass(eq=False)

@@ -61,21 +61,24 @@ def analysed(
     more: Sequence[str] = (),
 ) -> Iterator[tuple["Plan", "LifeMap", Path]]:
     """Yield the plan, the result, and a folder with its files, to which `more` can be added."""
+    from lifemap.cluster import check_choice, open_cluster
+    from lifemap.rehearsal import prepare_quickly
+
+    check_choice(workers, scheduler)
+    prepared = prepare_quickly(job, job_file)
+
     from concurrent.futures import ThreadPoolExecutor
 
     from lifemap.cli.terminal import progress
-    from lifemap.cluster import check_choice, open_cluster
     from lifemap.cluster.spread import solver_on
     from lifemap.output.nodes import ALL_NODES, write_nodes
     from lifemap.output.results import FILES, write_results
     from lifemap.output.staging import check_writable, locked, shared_scratch, staged
     from lifemap.output.vtu import encode_mesh
-    from lifemap.rehearsal import prepare_quickly
 
-    check_choice(workers, scheduler)
-    prepared = prepare_quickly(job, job_file)
     check_writable(folder, (*FILES, *more, *[ALL_NODES] * csv), prepared.files)
     with locked(folder), ThreadPoolExecutor(1) as pool:
+        pool.submit(getattr, prepared.plan.surface, "nodes")  # for the checks
         geometry = pool.submit(encode_mesh, prepared.plan.model.mesh)
         with open_cluster(workers, scheduler) as cluster:
             room = shared_scratch(folder) if cluster else nullcontext()
