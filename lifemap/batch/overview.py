@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lifemap.batch.envelope import measure, severity
 from lifemap.batch.task import State, Task
-from lifemap.data.life_map import result_in_words
+from lifemap.data.life_map import beyond_limit, result_in_words
 from lifemap.job.checks import doubts_in
 from lifemap.output.report.pages import write_tables
 from lifemap.output.report.table import Cell, Table, words
@@ -34,7 +34,7 @@ def write_overview(path: Path, tasks: Sequence[Task], notes: Sequence[str]) -> N
 
 
 def _fails(task: Task) -> bool:
-    return task.brief["passed"] is False or task.brief["worst"]["status"] == "static failure"
+    return task.brief["passed"] is False or beyond_limit(task.brief["result"], task.brief["worst"])
 
 
 def _title(task: Task) -> str:

@@ -158,14 +158,17 @@ class LifeMap:
         return f"<LifeMap: worst {main} {worst[main]:.4g} at node {worst['node_id']}>"
 
 
-def fails(result: LifeMap, spot: Mapping[str, Any]) -> bool:
-    """Whether a node's row breaks at once, misses the required life or passes a limit."""
-    main, required = (
-        result.summary["result"],
-        result.summary["settings"]["analysis"].get("required_life"),
-    )
+def beyond_limit(main: str, spot: Mapping[str, Any]) -> bool:
+    """Whether a node's row breaks at once, or has a `main` result on the wrong side of 1."""
     if spot["status"] == Status.STATIC_FAILURE.words:
         return True
-    if main != "life":
-        return bool(spot[main] > 1 if main == "utilisation" else spot[main] < 1)
+    return main != "life" and bool(spot[main] > 1 if main == "utilisation" else spot[main] < 1)
+
+
+def fails(result: LifeMap, spot: Mapping[str, Any]) -> bool:
+    """Whether it does that, or misses the required life."""
+    main = result.summary["result"]
+    if main != "life" or beyond_limit(main, spot):
+        return beyond_limit(main, spot)
+    required = result.summary["settings"]["analysis"].get("required_life")
     return bool(spot.get(f"life_{life_unit_of(result.summary)}", spot[main]) < (required or 0))

@@ -27,3 +27,14 @@ def test_the_overview_and_the_envelope_tell_of_every_job(project):
     assert f"in job '{good[0]['job']}'" in scene.verdict and "FAIL" in scene.verdict
     assert "Incomplete: 1 of the jobs could not be run." in scene.notes
     assert envelope_at(Path("out", good[0]["job"])) is None
+
+
+def test_a_safety_factor_under_one_falls_short(project):
+    """The amplitudes are a few hundred MPa, and a thousandth of that."""
+    material = {"ultimate": 3000, "yield_strength": 2500, "endurance_limit": 50}
+    load = [{"case": "stress_1", "history": [1, -1]}]
+    analysis = {"method": "safety-factor"}
+    job_file(project / "base.toml", material=material, analysis=analysis, load=load)
+    lifemap.run_batch(sweep_file(project, "reference = [1, 1000]"), "out")
+    page = Path("out/overview.html").read_text(encoding="utf-8")
+    assert "Of 2 jobs, 1 fell short" in page

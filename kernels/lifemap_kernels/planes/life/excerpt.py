@@ -146,7 +146,7 @@ def _mark_cycles(room: Room, size: int, narrowest: float, on_flank: int) -> None
     for i in range(size):
         if cycles[i] > 0.0 and abs(loads[i] - loads[origin[i]]) >= narrowest:
             for tip in (np.intp(origin[i]), np.intp(i)):
-                for side in range(max(tip, 1), min(tip + 2, size)):
+                for side in range(max(int(tip), 1), min(int(tip) + 2, size)):
                     start, gap = int(sample[side - 1]), np.intp(sample[side] - sample[side - 1])
                     steps = max(min(on_flank + 1, int(gap)), 1)
                     for step in range(steps + 1):

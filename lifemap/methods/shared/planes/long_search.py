@@ -6,13 +6,14 @@ cannot matter. All other nodes, and those whose excerpt proves poor, are searche
 """
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lifemap.analysis.counting import timeline_of, trace_for
 from lifemap.data.tensors import matrices
 from lifemap.methods.shared.planes.excerpts import Cutter
+from lifemap.methods.shared.planes.search import PlaneSearch
 from lifemap.methods.shared.planes.workspace import results_for, shortened
 from lifemap_kernels.counting.rainflow import allocate
 from lifemap_kernels.planes.life import tuning
@@ -22,21 +23,14 @@ from lifemap_kernels.planes.life.normals import Room, normal_damages
 from lifemap_kernels.stress.six_signals import allocate_signals, rounding
 from lifemap_kernels.stress.superposition import BLOCK
 
-if TYPE_CHECKING:
-    from lifemap.methods.shared.planes.solver import CriticalPlane
-
 
 class LongSearch:
-    def __init__(self, solver: "CriticalPlane") -> None:
-        self.solver, self.normal = solver, solver.criterion.parameter == Parameter.NORMAL_STRESS
-        self.blocks, played = solver.assessment(False).blocks, solver.played
-        self.cutter = Cutter(
-            played, self.blocks, solver.layout, solver.modes[0], solver.fast, solver.criterion
-        )
-        self.timeline = timeline_of(played, solver.repeating, BLOCK)
+    def __init__(self, solver: PlaneSearch, cutter: Cutter) -> None:
+        self.solver, self.cutter = solver, cutter
+        self.normal = solver.criterion.parameter == Parameter.NORMAL_STRESS
 
     def searched(self, units: np.ndarray, exact: bool, workspace: Workspace, rival: Any) -> Results:
-        """As `CriticalPlane.searched`."""
+        """As `PlaneSearch.in_full`."""
         solver, rival = self.solver, np.broadcast_to(rival, len(units))
         out = results_for(len(units), len(solver.loading.event_names))
         left_out, crowded = self._on_excerpts(units, exact and self.normal, workspace, rival, out)
@@ -102,12 +96,14 @@ class LongSearch:
     def normal_damages(self, units: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, ...]:
         """As the kernel of that name gives them, for any number of planes."""
         solver, (n, cases, _) = self.solver, units.shape
+        blocks = solver.assessment(False).blocks
+        timeline = timeline_of(solver.played, solver.repeating, BLOCK)
         weights = np.zeros((n + 5, cases))
         weights[:n] = np.einsum("ni,ncij,nj->nc", normals, matrices(units), normals)
         scales = np.abs(weights).sum(axis=1).clip(1e-150)
         counts, shares = np.empty((n, 3)), np.empty((n, len(solver.loading.event_names)))
-        branches, scratch = allocate(self.timeline)
-        signals = allocate_signals(len(self.blocks.sizes), cases)
+        branches, scratch = allocate(timeline)
+        signals = allocate_signals(len(blocks.sizes), cases)
         room = Room(signals, branches, scratch, trace_for(branches))
         for start in range(0, n, 6):
             at = slice(start, start + 6)
@@ -115,8 +111,8 @@ class LongSearch:
                 np.ascontiguousarray(weights[at].T / scales[at]),
                 scales[:n][at],
                 rounding(cases),
-                self.blocks,
-                self.timeline,
+                blocks,
+                timeline,
                 solver.fast,
                 room,
                 counts[at],

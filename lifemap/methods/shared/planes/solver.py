@@ -1,168 +1,61 @@
 """Life on the plane of most damage: critical-plane under many channels, and multiaxial-life."""
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from lifemap.analysis.counting import packed, timeline_of
-from lifemap.analysis.loading import Loading
 from lifemap.analysis.required_factor import factor_for_damage
 from lifemap.analysis.solver import Fields, Solver, Stresses
 from lifemap.analysis.threads import Tick, in_threads
 from lifemap.data.notice import Notice
 from lifemap.methods.shared.life.nonproportional import yield_warnings
-from lifemap.methods.shared.life.solver import LifeSolver
 from lifemap.methods.shared.planes.count import PlaneCount, plane_count
-from lifemap.methods.shared.planes.frames import in_axes, in_global_axes, node_axes
-from lifemap.methods.shared.planes.grid import fixed, strategy_for
+from lifemap.methods.shared.planes.excerpts import Cutter
+from lifemap.methods.shared.planes.frames import in_global_axes
 from lifemap.methods.shared.planes.long_search import LongSearch
 from lifemap.methods.shared.planes.maps import StateMaps
-from lifemap.methods.shared.planes.pilots import load_modes, pilot_planes
 from lifemap.methods.shared.planes.screen import PlaneScreen
+from lifemap.methods.shared.planes.search import PlaneSearch
 from lifemap.methods.shared.planes.sketch import sketched
-from lifemap.methods.shared.planes.workspace import (
-    Layout,
-    elastic_layout,
-    results_for,
-    workspace_for,
-)
 from lifemap_kernels.damage.cycle import Method
-from lifemap_kernels.notch.hoffmann_seeger import Flow
-from lifemap_kernels.planes.life.climb import DamageModel
 from lifemap_kernels.planes.life.damage import NORMAL_STRESS
-from lifemap_kernels.planes.life.nodes import Assessment, Results, Workspace, plane_damages
+from lifemap_kernels.planes.life.nodes import Results, Workspace
 from lifemap_kernels.planes.life.tuning import (
     EXACT_OVERSHOOT,
     HOT_SPOT_SLACK,
     LONG_HISTORY,
     MOST_SEARCHES,
     OVERSHOOT,
-    Strategy,
 )
-from lifemap_kernels.table import EMPTY, Table
 
 
-class CriticalPlane(LifeSolver):
+class CriticalPlane(PlaneSearch):
     """Counts the elastic normal stress on each plane, and keeps the most damaged."""
 
-    criterion = NORMAL_STRESS
     slack = HOT_SPOT_SLACK
-    flow = Flow(0.0, False)
-
     searches = True
     shows_planes = True
-
-    @cached_property
-    def played(self) -> Loading:
-        """The loading that the kernels go through."""
-        return self.loading
-
-    def unit_tensors(self, tensors: np.ndarray) -> np.ndarray:
-        """The [n, cases, 6] tensors that `played` multiplies, from those of the loading."""
-        return tensors
-
-    @cached_property
-    def layout(self) -> Layout:
-        return elastic_layout(timeline_of(self.played, self.repeating))
-
-    @cached_property
-    def shortcut(self) -> Table:
-        """As `Criterion.shortcut`."""
-        return EMPTY
-
-    def strategy(self, exact: bool) -> Strategy:
-        return strategy_for(self.criterion.parameter, self.layout.counted, exact)
-
-    def workspace(self, exact: bool) -> Workspace:
-        return workspace_for(self.layout, self.strategy(exact), self.criterion)
-
-    @cached_property
-    def _assessment(self) -> Assessment:
-        criterion = self.criterion._replace(shortcut=self.shortcut)
-        model = DamageModel(criterion, self.fast._replace(cutoff=0.0), self.exact.cutoff)
-        gate_safety = 1.0 if self.repeating else math.inf
-        blocks = packed(self.played).blocks
-        return Assessment(
-            model,
-            self.criterion,
-            self.fast,
-            self.exact,
-            gate_safety,
-            self.flow,
-            blocks,
-            self.layout.plays,
-        )
-
-    @cached_property
-    def modes(self) -> np.ndarray:
-        return load_modes(self.played)
-
-    def assessment(self, exact: bool) -> Assessment:
-        return (
-            self._assessment._replace(method=self.exact, gate_safety=math.inf)
-            if exact
-            else self._assessment
-        )
-
-    def own_axes(self, stresses: Stresses) -> tuple[np.ndarray, np.ndarray]:
-        """Each site's [3, 3] axes, and in them its [cases, 6] tensors at the loads' peaks."""
-        tensors = self.unit_tensors(stresses.tensors()) * self.played.peaks[:, None]
-        axes = node_axes(tensors, stresses.normals)
-        return axes, in_axes(tensors, axes)
 
     def searched(
         self, units: np.ndarray, exact: bool, workspace: Workspace, rival: Any = 0.0
     ) -> Results:
-        """The results on the critical planes. An exact search keeps the quick one's, if better.
-
-        Where the damage is far under the `rival` one, it may be too low.
-        """
+        """As `in_full`, by way of a sketch or an excerpt where there is one."""
         if sketch := self._sketches[exact]:
             planes = sketch.searched(units, exact, sketch.workspace(exact), rival).planes
             return self.on_planes(units, planes, exact, workspace)
-        return (self._long.searched if self._long else self.in_full)(units, exact, workspace, rival)
-
-    def in_full(self, units: np.ndarray, exact: bool, workspace: Workspace, rival: Any) -> Results:
-        """The same, with no excerpt and no sketch."""
-        assessment, strategies = (
-            self.assessment(exact),
-            map(self.strategy, (False, True)[: 1 + exact]),
-        )
-        out, *others = (
-            self.search(units, self.pilots(units, strategy), assessment, strategy, workspace, rival)
-            for strategy in strategies
-        )
-        for dense in others:
-            better = dense.damage >= out.damage * (1 - 1e-7)
-            for array, other in zip(out, dense, strict=True):
-                array[better] = other[better]
-        return out
-
-    def pilots(self, units: np.ndarray, strategy: Strategy) -> np.ndarray:
-        settings = strategy.usual
-        return pilot_planes(units, self.modes, settings.grid, settings.angles == 3, settings.pilots)
-
-    def search(
-        self,
-        units: np.ndarray,
-        pilots: np.ndarray,
-        assessment: Assessment,
-        strategy: Strategy,
-        workspace: Workspace,
-        rival: Any = 0.0,
-    ) -> Results:
-        out = results_for(len(units), len(self.loading.event_names))
-        out.damage[:] = rival
-        plane_damages(units, pilots, assessment, strategy, workspace, out)
-        return out
+        if self._cutter:
+            return LongSearch(self, self._cutter).searched(units, exact, workspace, rival)
+        return self.in_full(units, exact, workspace, rival)
 
     @cached_property
-    def _long(self) -> LongSearch | None:
-        long = self.loading.proportional is None and self.played.samples >= LONG_HISTORY
-        return LongSearch(self) if long else None
+    def _cutter(self) -> Cutter | None:
+        """For a long history."""
+        if self.loading.proportional is not None or self.played.samples < LONG_HISTORY:
+            return None
+        blocks = self._assessment.blocks
+        return Cutter(self.played, blocks, self.layout, self.modes[0], self.fast, self.criterion)
 
     @cached_property
     def _sketches(self) -> list[Self | None]:
@@ -176,16 +69,6 @@ class CriticalPlane(LifeSolver):
                 vars(sketch).update(own, loading=loading, _sketches=[None, None])
             sketches.append(sketch)
         return sketches
-
-    def on_planes(
-        self, units: np.ndarray, planes: np.ndarray, exact: bool, workspace: Workspace
-    ) -> Results:
-        out = results_for(len(units), len(self.loading.event_names))._replace(planes=planes.copy())
-        pilots = np.empty((len(units), 0, 6))
-        plane_damages(
-            units, pilots, self.assessment(exact), fixed(self.strategy(False)), workspace, out
-        )
-        return out
 
     def damage_on(
         self, units: np.ndarray, planes: np.ndarray, exact: bool, workspace: Workspace
@@ -240,7 +123,7 @@ class CriticalPlane(LifeSolver):
         """About a quarter of a second's nodes."""
         cost = (int(self.layout.counted.stop[-1]) + 3000) * (30 if len(self.layout.plays) else 1)
         return max(
-            10_000_000 // (cost * (50 if exact else 1)), 24 if self._long and not exact else 1
+            10_000_000 // (cost * (50 if exact else 1)), 24 if self._cutter and not exact else 1
         )
 
     def count(
@@ -251,7 +134,7 @@ class CriticalPlane(LifeSolver):
         _ = (
             self._assessment,
             self._sketches,
-            self._long,
+            self._cutter,
             self.strategy(exact),
             self.strategy(False),
             brief or self._maps,
@@ -262,7 +145,7 @@ class CriticalPlane(LifeSolver):
             for rows in slices:
                 axes, units = self.own_axes(stresses.subset(rows))
                 other = {name: values[rows] for name, values in (rival or {}).items()}
-                known = np.maximum(other.get("damage", 0.0), self.floor if self._long else 0.0)
+                known = np.maximum(other.get("damage", 0.0), self.floor if self._cutter else 0.0)
                 out = self.searched(units, exact, workspace, known)
                 fields = {"damage": out.damage, "_peak": np.abs(out.peak)}
                 fields["stress_min"], fields["stress_max"] = out.extremes.T
