@@ -2,9 +2,11 @@
 
 Numba would pass each of their hundreds of numbers alone, and spell out the type at each call. Most
 of the machine code, and of the time to make it, would go to copying them. A tuple never changes, so
-one that came as an argument, or as a part of one, is handed on where it lies.
+one that came as an argument, or as a part of one, is handed on where it lies. Any other is copied
+at each call, so make it outside a hot loop and pass it to a function that holds the loop.
 """
 
+import struct
 from functools import cached_property, reduce
 from hashlib import sha256
 from typing import Any
@@ -23,20 +25,23 @@ def _assigned(variable: ir.AllocaInstr) -> list[Any]:
     return [new for new, at in stores if at is variable and getattr(new, "constant", 1) is not None]
 
 
-def _address(builder: Any, value: Any) -> Any:
-    """Where a value lies in the arguments, or None."""
+def _address(builder: Any, value: Any, *members: int) -> Any:
+    """Where a value, or a member of it, lies in the arguments; or None."""
     if isinstance(value, ir.ExtractValue):
-        whole = _address(builder, value.aggregate)
-        return whole and cgutils.gep_inbounds(builder, whole, 0, *value.indices)
+        return _address(builder, value.aggregate, *value.indices, *members)
+    if isinstance(value, ir.InsertValue) and members:  # as in a call with starred arguments
+        if [*value.indices] == [members[0]]:
+            return _address(builder, value.value, *members[1:])
+        return _address(builder, value.aggregate, *members) if len(value.indices) == 1 else None
     if not isinstance(value, ir.LoadInstr):
         return None
     source, traced = value.operands[0], getattr(builder.module, "traced", None)
     if getattr(source, "holds_record", False):
-        return source
+        return cgutils.gep_inbounds(builder, source, 0, *members)
     if traced is None or not isinstance(source, ir.AllocaInstr):
         return None
     values = traced.get(source) or _assigned(source)
-    if len(values) == 1 and (address := _address(builder, values[0])):
+    if len(values) == 1 and (address := _address(builder, values[0], *members)):
         traced[source] = values
         return address
     return None
@@ -47,6 +52,15 @@ def check_traced(module: Any) -> None:
     for variable in getattr(module, "traced", ()):
         if len(_assigned(variable)) > 1:
             raise RuntimeError(f"{module.name} changes the tuple {variable.name} in a loop")
+
+
+def _bytes(kind: Any) -> int:
+    """A type has at least so many."""
+    if isinstance(kind, ir.Aggregate):
+        return sum(map(_bytes, kind.elements))
+    if isinstance(kind, ir.IntType):
+        return max(kind.width // 8, 1)
+    return 4 if isinstance(kind, ir.FloatType) else struct.calcsize("P")
 
 
 class _Record(models.TupleModel):
@@ -69,11 +83,14 @@ class _Record(models.TupleModel):
         if address := _address(builder, value):
             return address
         copy = cgutils.alloca_once(builder, self._named)
+        copy.align = 8
         builder.store(value, copy)
         return copy
 
     def from_argument(self, builder: Any, address: Any) -> Any:
         address.holds_record = True
+        address.add_attribute("noalias")  # with these, members are read before a loop, not in it
+        address.attributes.dereferenceable, address.attributes.align = _bytes(self._named), 8
         return builder.load(address)
 
 
@@ -110,5 +127,6 @@ def _unbox(kind: Any, given: Any, c: Any) -> Any:
     if not _ours(kind) or c.context.enable_nrt:
         return unbox_tuple(kind, given, c)
     address = cgutils.alloca_once(c.builder, c.context.get_value_type(kind), zfill=True)
+    address.align = 8
     failed, address.holds_record = _fill(kind, given, address, c), True
     return NativeValue(c.builder.load(address), is_error=failed)
