@@ -24,9 +24,9 @@ LIKE_CYCLES, LIKE_SHARE = 12, 0.08
 periodic history. Its pilots would keep the same few phases of each period, so all is kept."""
 STEEP_DAMAGE = 1e-4
 """Below this, few cycles are plastic, so the life curve is steep and peaks are sharp."""
-FEW_SAMPLES, OUTLIER_SAMPLES = 120, 2
-"""Where fewer samples carry the damage, its peaks are sharp, so a finer grid takes over. Each
-outlier brings about so many more."""
+FEW_SAMPLES = 230
+"""Where fewer samples carry the damage, its peaks are sharp, so a finer grid takes over.
+For the normal stress it costs little, and always does."""
 
 REPEATS_POWER = 0.25
 """In choosing pilot planes: on a life curve of slope 8, repeats count like their fourth root."""

@@ -13,7 +13,6 @@ import numpy as np
 from lifemap_kernels.counting.rainflow import Timeline
 from lifemap_kernels.planes.life.tuning import (
     FEW_SAMPLES,
-    OUTLIER_SAMPLES,
     STEEP_DAMAGE,
     SearchSettings,
     Strategy,
@@ -69,9 +68,8 @@ def strategy_for(parameter: int, timeline: Timeline, exact: bool) -> Strategy:
     usual = usual_settings(parameter, int(timeline.stop[-1]), len(timeline.start), exact)
     if exact or not usual.pilots:
         return Strategy(_with_grid(usual), _with_grid(usual))
-    few = FEW_SAMPLES + OUTLIER_SAMPLES * max(usual.outliers, SearchSettings(0).outliers)
-    steep = log(STEEP_DAMAGE * timeline.repeats.max()) if usual.scatter else -np.inf
-    return Strategy(_with_grid(usual), _with_grid(sparse_settings(usual)), few, steep)
+    steep = log(STEEP_DAMAGE * timeline.repeats.max()) if usual.scatter else np.inf
+    return Strategy(_with_grid(usual), _with_grid(sparse_settings(usual)), FEW_SAMPLES, steep)
 
 
 def fixed(strategy: Strategy) -> Strategy:
