@@ -79,6 +79,10 @@ class Cluster:
                 ) from None
             except CancelledError:
                 raise self._lost() from None
+            except OSError:
+                if future.status == "error":  # the call's own
+                    raise
+                raise self._lost() from None
             return parcel and parcel.unpack()
 
     def greet(self) -> None:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -274,3 +275,15 @@ def test_a_scheduler_that_does_not_answer(project, cli, monkeypatch, listens):
         status, _, err = cli("batch", sweep_file(project), "-o", "out", "--scheduler", address)
     assert status == 2 and f"No Dask scheduler answered at {address} within 0.5 seconds" in err
     assert "Traceback" not in err and not (project / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("status", "error"), [("finished", lifemap.InputError), ("error", ConnectionResetError)]
+)
+def test_a_scheduler_that_dies_while_a_result_is_fetched(status, error):
+    def result(timeout):
+        raise ConnectionResetError
+
+    future = SimpleNamespace(done=lambda: True, result=result, status=status)
+    with pytest.raises(error):
+        connection.Cluster(None, "nowhere").result(future, lambda: None)
