@@ -56,15 +56,17 @@ def prepare_quickly(job: Job, job_file: Path | None) -> "Prepared":
 
 
 def _rehearse(job: Job, reading: Future[Model]) -> None:
+    """Without the checks, whose trials on the stand-in could compile other methods."""
+    from lifemap.analysis.execute import execute
     from lifemap.prepared import prepare
 
     signals = {(load.history, load.spectrum, load.channel) for load in job.loads}
     many = len(signals) > 1 or any(load.sequence or load.modal for load in job.loads)
     small = _job(job.analysis.used(), job.materials[0], many)
-    prepared = prepare(small, model=_stand_in(small))
+    plan = prepare(small, model=_stand_in(small)).plan
     if reading.done():
         reading.result()  # so that a bad file does not wait for the compiler
-    prepared.run()
+    execute(plan)
 
 
 def rehearse_all() -> Iterator[str]:
