@@ -168,7 +168,9 @@ def beyond_limit(main: str, spot: Mapping[str, Any]) -> bool:
 def fails(result: LifeMap, spot: Mapping[str, Any]) -> bool:
     """Whether it does that, or misses the required life."""
     main = result.summary["result"]
-    if main != "life" or beyond_limit(main, spot):
-        return beyond_limit(main, spot)
+    if beyond_limit(main, spot):
+        return True
+    if main != "life":
+        return False
     required = result.summary["settings"]["analysis"].get("required_life")
     return bool(spot.get(f"life_{life_unit_of(result.summary)}", spot[main]) < (required or 0))

@@ -14,7 +14,7 @@ from lifemap.analysis.counting import timeline_of, trace_for
 from lifemap.data.tensors import matrices
 from lifemap.methods.shared.planes.excerpts import Cutter
 from lifemap.methods.shared.planes.search import PlaneSearch
-from lifemap.methods.shared.planes.workspace import results_for, shortened
+from lifemap.methods.shared.planes.workspace import put_rows, results_for, shortened
 from lifemap_kernels.counting.rainflow import allocate
 from lifemap_kernels.planes.life import tuning
 from lifemap_kernels.planes.life.damage import Parameter
@@ -46,7 +46,7 @@ class LongSearch:
         if len(rows := np.flatnonzero(~done)):
             full = solver.in_full(units[rows], exact, workspace, rival[rows])
             better = ~counted[rows] | (full.damage >= out.damage[rows])
-            _put(out, rows[better], Results(*(array[better] for array in full)))
+            put_rows(out, rows, full, better)
         return out
 
     def _doubt(self, exact: bool) -> float:
@@ -59,6 +59,8 @@ class LongSearch:
         """Fill `out`, and return each node's `left_out` (or infinity) and `crowded`."""
         solver, rows = self.solver, np.flatnonzero(self.normal | (rival > 0))
         left_out, crowded = np.full(len(units), np.inf), np.zeros(len(units), bool)
+        if not len(rows):
+            return left_out, crowded
         usual, strategy = solver.assessment(False), solver.strategy(exact)
         lenient = usual.method._replace(cutoff=usual.method.cutoff / self._doubt(False))
         usual = usual._replace(method=lenient, gate_safety=math.inf)
@@ -74,24 +76,25 @@ class LongSearch:
                 found = solver.search(
                     excerpt.units, pilots[[at]], assessment, strategy, room, rival[row]
                 )
-                _put(out, row, found._replace(peak_sample=excerpt.source[found.peak_sample]))
+                put_rows(out, row, found._replace(peak_sample=excerpt.source[found.peak_sample]))
                 left_out[row], crowded[row] = excerpt.left_out, excerpt.crowded
         return left_out, crowded
 
     def _polish(self, units: np.ndarray, rows: np.ndarray, room: Workspace, out: Results) -> None:
         """Climb from the planes of these rows, on the whole history."""
         assessment, none = self.solver.assessment(True), np.empty((1, 0, 6))
+        dense = self.solver.strategy(True).usual
         for row in rows[:, None]:
-            settings = tuning.polishing_settings(self.solver.strategy(True).usual, out.planes[row])
+            settings = tuning.polishing_settings(dense, out.planes[row])
             strategy = tuning.Strategy(settings, settings)
-            _put(out, row, self.solver.search(units[row], none, assessment, strategy, room))
+            put_rows(out, row, self.solver.search(units[row], none, assessment, strategy, room))
 
     def _recount(self, units: np.ndarray, rows: np.ndarray, room: Workspace, out: Results) -> None:
         """Count the planes of these rows on the whole history."""
         counts, out.shares[rows] = self.normal_damages(units[rows], out.planes[rows, :3])
         out.damage[rows], out.extremes[rows] = counts[:, 0], counts[:, 1:]
         if len(rows := rows[np.isnan(counts[:, 0])]):
-            _put(out, rows, self.solver.on_planes(units[rows], out.planes[rows], False, room))
+            put_rows(out, rows, self.solver.on_planes(units[rows], out.planes[rows], False, room))
 
     def normal_damages(self, units: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, ...]:
         """As the kernel of that name gives them, for any number of planes."""
@@ -119,8 +122,3 @@ class LongSearch:
                 shares[at],
             )
         return counts, shares
-
-
-def _put(out: Results, rows: Any, found: Results) -> None:
-    for array, values in zip(out, found, strict=True):
-        array[rows] = values

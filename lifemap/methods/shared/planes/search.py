@@ -16,6 +16,7 @@ from lifemap.methods.shared.planes.pilots import load_modes, pilot_planes
 from lifemap.methods.shared.planes.workspace import (
     Layout,
     elastic_layout,
+    put_rows,
     results_for,
     workspace_for,
 )
@@ -108,8 +109,7 @@ class PlaneSearch(LifeSolver):
         )
         for dense in others:
             better = dense.damage >= out.damage * (1 - 1e-7)
-            for array, other in zip(out, dense, strict=True):
-                array[better] = other[better]
+            put_rows(out, np.arange(len(units)), dense, better)
         return out
 
     def pilots(self, units: np.ndarray, strategy: Strategy) -> np.ndarray:

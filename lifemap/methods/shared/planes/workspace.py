@@ -1,6 +1,6 @@
 """The layout of a node's paths, and the scratch space of a search over planes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -132,3 +132,9 @@ def results_for(nodes: int, events: int) -> Results:
         np.empty((nodes, events)),
         np.zeros(nodes),
     )
+
+
+def put_rows(out: Results, rows: np.ndarray, found: Results, better: Any = slice(None)) -> None:
+    """Put `found`, or its `better` rows, in these rows of `out`."""
+    for array, values in zip(out, found, strict=True):
+        array[rows[better]] = values[better]
